@@ -47,6 +47,12 @@ void board_take_up(board *b, transfer *job) {
     board_update(b);
 }
 
+void board_take_long_way(board *b, bool on) {
+    b->takes_long_way = on;
+    board_map_memory(b);
+    board_update(b);
+}
+
 void board_note(board *b, note_kind kind, const char *format, ...) {
     b->idle.disturbed = true;
     note *entry = journal_add(&b->journal, kind, b->memory.pc, b->now);
@@ -109,11 +115,18 @@ void board_update(board *b) {
     if (b->probe) {
         b->deadline = earlier(b->deadline, probe_sample(b->probe, b));
     }
+    glide_plan(b, b->deadline);
+    b->deadline = earlier(b->deadline, b->nets.host.deadline);
+    b->near_registers = 0;
     b->memory.limit = 0; // the deadline or an interrupt line may have moved
 }
 
 void board_catch_up(board *b, moment time) {
     while (b->deadline <= time) {
+        if (b->deadline < b->glide.until) {
+            glide_to(b, time);
+            continue;
+        }
         b->now = later(b->now, b->deadline);
         if (chip_deadline(b) <= b->now) {
             b->model->tick(b);
@@ -183,7 +196,7 @@ stop_reason board_run(board *b, moment until) {
         if (b->stop != STOP_TIME || cpu_time >= until) {
             return b->stop;
         }
-        board_run_cpu(b, earlier(b->deadline, until));
+        board_run_cpu(b, earlier(later(b->deadline, b->glide.until), until));
     }
 }
 

@@ -7,11 +7,13 @@
 
 #include "catalogue.h"
 #include "debugger.h"
+#include "glide.h"
 #include "host.h"
 #include "idle.h"
 #include "journal.h"
 #include "nets.h"
 #include "probe.h"
+#include "quiet_ports.h"
 
 #define NO_BREAKPOINT (-1)
 
@@ -23,6 +25,11 @@ typedef enum {
 } cpu_activity;
 
 typedef enum { STOP_TIME, STOP_BREAKPOINT, STOP_FAULT, STOP_TRANSFER, STOP_PAUSED } stop_reason;
+
+// So that a test can tell that it has tried them.
+typedef struct {
+    uint64_t skipped_cycles, glided_edges, opened_ports;
+} short_cut_counts;
 
 struct board {
     cpu_bus memory; // first, so that a trap can find the board from it
@@ -39,7 +46,12 @@ struct board {
     bool powering_up;
     int32_t breakpoint;
     stop_reason stop;
+
+    bool takes_long_way;
+    short_cut_counts short_cuts;
+    uint32_t near_registers; // below this, an access need only see to the deadline
     idle_watch idle;
+    glide glide;
 
     chip_outputs outputs;
     bool outputs_changed;
@@ -67,6 +79,8 @@ void board_abandon_transfer(board *b);
 // Carries on from state that has just been restored, with the transfer that was under way, if any.
 void board_take_up(board *b, transfer *job);
 void board_reset(board *b, const char *cause);
+// Turns every short cut off, so that a test can show that they change nothing.
+void board_take_long_way(board *b, bool on);
 // Lets a change to `nets` or `probe` take effect.
 void board_update(board *b);
 
@@ -99,6 +113,9 @@ static inline moment board_time_of_cycle(const board *b, uint64_t cycle) {
 }
 
 static inline uint64_t board_first_cycle_from(const board *b, moment time) {
+    if (b->cycle_nanoseconds) {
+        return time ? (time - 1) / b->cycle_nanoseconds + 1 : 0;
+    }
     return time ? tick_at(b->crystal_hz, time - 1) / b->model->crystal_ticks_per_cycle + 1 : 0;
 }
 
@@ -116,5 +133,7 @@ void board_note_reserved(board *b, const char *verb, uint16_t address, access_ki
 // Between the board's own files
 
 void board_catch_up(board *b, moment time);
+// Sets `near_registers` for one run of the CPU, or until board_update.
+void board_open_registers(board *b);
 void board_run_cpu(board *b, moment until);
 void board_heed_reset_pins(board *b, pin_set low);

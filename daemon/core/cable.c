@@ -122,6 +122,8 @@ stop_reason cable_run(board *first, moment until) {
 void cable_join(board *b, board *other) {
     b->neighbour = other->neighbour ? other->neighbour : other;
     other->neighbour = b;
+    board_update(other);
+    board_update(b);
     settle(b);
 }
 

@@ -2,10 +2,12 @@
 #pragma once
 
 #include "cpu/cpu.h"
+#include "i2c.h"
 #include "wave.h"
 
 #define MAX_PINS 62
 #define MAX_OPTIONS 24
+#define MAX_CHIP_ENGINES 2
 #define SUPPLY_MILLIVOLTS 5000
 #define MAX_VPP_MILLIVOLTS 15000
 #define OPEN_BUS 0xFF // what a read gives where nothing answers
@@ -49,6 +51,11 @@ typedef struct {
 } chip_outputs;
 
 typedef struct {
+    i2c_engine *engine;
+    pin_set scl_pin, sda_pin;
+} chip_engine;
+
+typedef struct {
     const char *name, *description;
     const char *family; // the chip whose reference board it shares, if not its own
     const cpu_model *cpu;
@@ -86,6 +93,9 @@ typedef struct {
     // It may set `expires`, if the wave holds only until then.
     wave (*output_wave)(const board *b, unsigned pin, moment *expires);
 
+    // Optional, for glide.h. Lists the bit engines that have their pins to themselves at present:
+    // nothing else in the chip pulls on those, or heeds an edge that the engine makes no event of.
+    unsigned (*shifting_engines)(board *b, chip_engine found[MAX_CHIP_ENGINES]);
     // Optional. An opcode fetch from neither RAM nor ROM resets the chip.
     void (*illegal_fetch)(board *b);
     // Optional. The TRAP_ bits of those accesses to a ROM address that go to `read` and `write`.

@@ -152,11 +152,7 @@ static bool owns_bit(const i2c_engine *engine) {
 static i2c_event clock_rose(i2c_engine *engine, moment now) {
     bool lost = engine->is_controller && owns_bit(engine) && !engine->pull_sda && !engine->sda;
     if (engine->direction != I2C_IDLE) {
-        if (engine->clocks++ < 8) {
-            engine->byte = (uint8_t)(engine->byte << 1 | engine->sda);
-        } else {
-            engine->acknowledged = !engine->sda;
-        }
+        i2c_take_bit(engine, engine->sda);
     }
     if (lost) {
         // The winner may be addressing us.
@@ -200,7 +196,7 @@ static i2c_event clock_fell(i2c_engine *engine, moment now) {
         return hold_scl(engine, I2C_BYTE_DONE);
     }
     if (engine->direction == I2C_SENDING) {
-        engine->pull_sda = engine->clocks < 8 && !(engine->byte & 0x80);
+        i2c_give_bit(engine);
     } else if (engine->clocks == 8) {
         return hold_scl(engine, I2C_RECEIVED);
     }
@@ -250,4 +246,14 @@ i2c_event i2c_observe(i2c_engine *engine, bool scl, bool sda, moment now) {
         await_bus(engine, now);
     }
     return event;
+}
+
+void i2c_skip_to(i2c_engine *engine, bool scl, bool sda, moment scl_moved) {
+    engine->scl = scl;
+    engine->sda = sda;
+    engine->scl_moved = scl_moved;
+    if (engine->is_controller) {
+        engine->pull_scl = !scl;
+        schedule(engine, scl ? I2C_PULL_SCL : I2C_RELEASE_SCL, scl_moved + engine->half_period);
+    }
 }

@@ -62,6 +62,23 @@ i2c_engine i2c_idle(bool scl, bool sda);
 i2c_event i2c_observe(i2c_engine *engine, bool scl, bool sda, moment now);
 void i2c_tick(i2c_engine *engine, moment now);
 
+// The shift register's part in a rise of SCL, and in a fall before the ninth.
+
+static inline void i2c_take_bit(i2c_engine *engine, bool sda) {
+    if (engine->clocks++ < 8) {
+        engine->byte = (uint8_t)(engine->byte << 1 | sda);
+    } else {
+        engine->acknowledged = !sda;
+    }
+}
+
+static inline void i2c_give_bit(i2c_engine *engine) {
+    engine->pull_sda = engine->clocks < 8 && !(engine->byte & 0x80);
+}
+
+// In place of i2c_observe and i2c_tick, after edges in which it did no more than that.
+void i2c_skip_to(i2c_engine *engine, bool scl, bool sda, moment scl_moved);
+
 void i2c_acknowledge(i2c_engine *engine, bool acknowledge, moment now);
 void i2c_send(i2c_engine *engine, uint8_t byte, moment now);
 void i2c_receive(i2c_engine *engine, moment now);

@@ -3,11 +3,18 @@
 #include <string.h>
 
 // In cycles. A run shorter than the first is not worth a look.
-#define SHORTEST_RUN 32
+#define SHORTEST_RUN 128
 #define SHORTEST_GAP 24
 #define LONGEST_GAP (1 << 18)
 
 #define MAX_RAM ADDRESS_SPACE
+
+static void run_freely(board *b) {
+    board_open_registers(b);
+    b->model->cpu->run(&b->cpu, &b->memory);
+    quiet_ports_shut(b);
+    b->near_registers = 0;
+}
 
 // False if anything happened that rules out a steady loop.
 static bool step(board *b, uint64_t limit) {
@@ -92,19 +99,19 @@ static void look(board *b, uint64_t limit) {
     uint64_t laps = (limit - b->memory.cycle) / lap;
     uint64_t skipped = laps ? (laps - 1) * lap : 0;
     b->memory.cycle += skipped;
-    idle->skipped += skipped;
+    b->short_cuts.skipped_cycles += skipped;
     idle->gap = 0;
     b->memory.limit = idle->next_look = limit;
-    b->model->cpu->run(&b->cpu, &b->memory);
+    run_freely(b);
 }
 
 void idle_run_cpu(board *b) {
     cpu_bus *bus = &b->memory;
-    if (b->idle.off || bus->limit < bus->cycle + SHORTEST_RUN) {
-        b->model->cpu->run(&b->cpu, bus);
+    if (b->takes_long_way || bus->limit < bus->cycle + SHORTEST_RUN) {
+        run_freely(b);
     } else if (bus->cycle < b->idle.next_look) {
         bus->limit = earlier(bus->limit, b->idle.next_look);
-        b->model->cpu->run(&b->cpu, bus);
+        run_freely(b);
     } else {
         look(b, bus->limit);
     }

@@ -9,12 +9,10 @@
 #include "chip.h"
 
 typedef struct {
-    bool off; // and with it the short ways to a register and to a pin
     bool watching, disturbed;
     uint64_t next_look; // a cycle
     uint32_t gap;       // to the look after that: it grows while there is nothing to find
     uint32_t lap_steps; // of the last loop that was found
-    uint64_t skipped;   // cycles, in all
 } idle_watch;
 
 // In place of the CPU's own `run`, and with the same promise.

@@ -1,45 +1,6 @@
-// The memory map: which accesses are trapped, and what becomes of them.
+// What becomes of an access that is trapped, or that comes from outside.
 #include "cable.h"
-
-static const region *region_at(const board *b, uint16_t address) {
-    const chip_model *model = b->model;
-    for (const region *r = model->regions; r < model->regions + model->region_count; r++) {
-        if (r->start <= address && address < r->end) {
-            return r;
-        }
-    }
-    return NULL;
-}
-
-static bool goes_to_chip(const board *b, const region *r, uint16_t address, uint8_t trap) {
-    return r->kind == REGION_REGISTERS ||
-           (r->kind == REGION_ROM && b->model->rom_traps && b->model->rom_traps(b, address) & trap);
-}
-
-static uint8_t traps_at(const board *b, uint16_t address) {
-    const region *r = region_at(b, address);
-    if (!r || b->debugger || goes_to_chip(b, r, address, TRAP_READ)) {
-        return TRAP_READ | TRAP_WRITE;
-    }
-    return r->kind == REGION_ROM ? TRAP_WRITE : 0;
-}
-
-void board_map_memory(board *b) {
-    for (uint32_t address = 0; address <= b->memory.last_address; address += TRAP_BLOCK) {
-        b->memory.traps[address / TRAP_BLOCK] = traps_at(b, (uint16_t)address);
-    }
-    board_set_breakpoint(b, b->breakpoint);
-}
-
-void board_set_breakpoint(board *b, int32_t address) {
-    if (b->breakpoint != NO_BREAKPOINT) {
-        b->memory.traps[b->breakpoint / TRAP_BLOCK] = traps_at(b, (uint16_t)b->breakpoint);
-    }
-    if (address != NO_BREAKPOINT) {
-        b->memory.traps[address / TRAP_BLOCK] |= TRAP_READ;
-    }
-    b->breakpoint = address;
-}
+#include "memory_map.h"
 
 uint8_t board_peek(const board *b, uint16_t address) {
     const cpu_register *ram = &b->model->cpu->own_ram;
@@ -65,6 +26,7 @@ static board *board_of(cpu_bus *bus) {
 
 // False if a reset came meanwhile: what is left of the instruction must then touch nothing.
 ALWAYS_INLINE bool reach_cycle(board *b) {
+    quiet_ports_shut(b);
     moment time = board_time_of_cycle(b, b->memory.cycle);
     if (b->neighbour) {
         cable_catch_up(b, time);
@@ -80,13 +42,18 @@ void cpu_bus_catch_up(cpu_bus *bus) {
     reach_cycle(board_of(bus));
 }
 
+void board_open_registers(board *b) {
+    const region *first = b->model->regions;
+    bool is_plain = first->kind == REGION_REGISTERS && !first->start && b->cycle_nanoseconds &&
+                    !b->debugger && !b->neighbour && !b->takes_long_way &&
+                    b->memory.cycle * b->cycle_nanoseconds >= b->now;
+    b->near_registers = is_plain ? first->end : 0;
+}
+
 // Most trapped accesses go to a register with nothing else to see to. If so, the time is set.
 ALWAYS_INLINE bool reach_register_at_once(board *b, uint16_t address) {
-    const region *first = b->model->regions;
-    moment time = b->memory.cycle * b->cycle_nanoseconds; // 0, and so too early, for odd crystals
-    if (address >= first->end || first->kind != REGION_REGISTERS || first->start || b->debugger ||
-        b->neighbour || b->idle.watching || b->idle.off || b->activity != CPU_RUNNING ||
-        time <= b->now || time >= b->deadline) {
+    moment time = b->memory.cycle * b->cycle_nanoseconds;
+    if (address >= b->near_registers || time >= b->deadline) {
         return false;
     }
     b->now = time;
@@ -114,7 +81,8 @@ OUT_OF_LINE uint8_t read_anywhere(board *b, uint16_t address, access_kind kind) 
         return OPEN_BUS;
     }
     if (b->idle.watching) {
-        b->idle.disturbed |= !b->model->read_is_steady || !b->model->read_is_steady(b, address);
+        b->idle.disturbed |=
+            b->glide.until || !b->model->read_is_steady || !b->model->read_is_steady(b, address);
     }
     return read_register(b, address, kind);
 }
@@ -148,21 +116,26 @@ OUT_OF_LINE uint8_t read_watched(board *b, uint16_t address, access_kind kind) {
 
 uint8_t cpu_bus_read(cpu_bus *bus, uint16_t address, access_kind kind) {
     board *b = board_of(bus);
-    if (reach_register_at_once(b, address)) {
-        return read_register(b, address, kind);
+    if (!reach_register_at_once(b, address)) {
+        return read_watched(b, address, kind);
     }
-    return read_watched(b, address, kind);
+    quiet_ports_flush(b);
+    return read_register(b, address, kind);
 }
 
-static void write_register(board *b, uint16_t address, uint8_t value, access_kind kind) {
-    const chip_model *model = b->model;
-    bool is_steady =
-        b->idle.watching && model->write_is_steady && model->write_is_steady(b, address, value);
-    uint64_t limit = b->memory.limit;
-    model->write(b, address, value, kind);
+ALWAYS_INLINE void write_register(board *b, uint16_t address, uint8_t value, access_kind kind) {
+    b->model->write(b, address, value, kind);
     if (b->outputs_changed) {
         board_update(b);
     }
+}
+
+static void write_watched(board *b, uint16_t address, uint8_t value, access_kind kind) {
+    const chip_model *model = b->model;
+    bool is_steady = b->idle.watching && !b->glide.until && model->write_is_steady &&
+                     model->write_is_steady(b, address, value);
+    uint64_t limit = b->memory.limit;
+    write_register(b, address, value, kind);
     if (is_steady) {
         b->memory.limit = limit;
     } else {
@@ -185,7 +158,7 @@ OUT_OF_LINE void write_anywhere(board *b, uint16_t address, uint8_t value, acces
     if (!r) {
         board_note_reserved(b, "write to", address, kind);
     } else if (goes_to_chip(b, r, address, TRAP_WRITE)) {
-        write_register(b, address, value, kind);
+        write_watched(b, address, value, kind);
     } else if (kind != ACCESS_DUMMY) {
         board_note(b, NOTE_ROM_WRITE, "write of $%02X to ROM at $%04X", value, address);
     }
@@ -197,10 +170,10 @@ void cpu_bus_write(cpu_bus *bus, uint16_t address, uint8_t value, access_kind ki
         write_anywhere(b, address, value, kind);
         return;
     }
-    b->model->write(b, address, value, kind);
-    if (b->outputs_changed) {
-        board_update(b);
-    }
+    // Only a write to another port's data register is sure to leave a port as it is.
+    quiet_ports_flush(b);
+    bus->open_ports &= address < MAX_QUIET_PORTS ? ~(1u << address) : 0;
+    write_register(b, address, value, kind);
 }
 
 void board_poke(board *b, uint16_t address, uint8_t value) {
@@ -209,7 +182,7 @@ void board_poke(board *b, uint16_t address, uint8_t value) {
     if (address < ram->size) {
         ((uint8_t *)&b->cpu)[ram->offset + address] = value & 0xF;
     } else if (r && r->kind == REGION_REGISTERS) {
-        write_register(b, address, value, ACCESS_DUMMY);
+        write_watched(b, address, value, ACCESS_DUMMY);
     } else {
         b->memory.bytes[address] = value;
     }

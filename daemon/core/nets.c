@@ -266,7 +266,7 @@ void nets_settle(board *b) {
 bool nets_flip_unwatched(board *b, pin_set low, pin_set high) {
     nets *n = &b->nets;
     pin_set flipped = low | high;
-    if (b->probe || b->idle.off || flipped & n->bus_pins) {
+    if (b->probe || b->takes_long_way || flipped & n->bus_pins) {
         return false;
     }
     b->outputs.low ^= low;
@@ -276,8 +276,7 @@ bool nets_flip_unwatched(board *b, pin_set low, pin_set high) {
 }
 
 moment nets_deadline(const nets *n) {
-    moment deadline = earlier(n->host.deadline, n->video_edge);
-    return n->gremlin.awake ? earlier(deadline, gremlin_deadline(&n->gremlin)) : deadline;
+    return earlier(n->video_edge, n->gremlin.awake ? gremlin_deadline(&n->gremlin) : NEVER);
 }
 
 void nets_tick(nets *n, moment now) {

@@ -86,5 +86,5 @@ bool nets_flip_unwatched(board *b, pin_set low, pin_set high);
 
 // For the board
 void nets_settle(board *b);
-moment nets_deadline(const nets *n);
+moment nets_deadline(const nets *n); // leaving out the host's
 void nets_tick(nets *n, moment now);

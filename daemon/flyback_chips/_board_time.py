@@ -126,8 +126,8 @@ class BoardTime:
         return any(board._core.debug_cause()[0] for board in self._cable)
 
     def skip_idle_loops(self, skip: bool) -> None:
-        """They are by default. That changes nothing but the speed, as this lets you check."""
-        self._core.set_skips_idle(bool(skip))
+        """False turns off every other short cut too, to check that they change only the speed."""
+        self._core.set_short_cuts(bool(skip))
 
     def reset(self) -> None:
         """Pulse the reset pin. RAM and EEPROMs keep what they hold."""

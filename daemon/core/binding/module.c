@@ -129,18 +129,23 @@ static PyObject *py_run(PyObject *self, PyObject *args) {
     return PyLong_FromLong(stop);
 }
 
-static PyObject *py_set_skips_idle(PyObject *self, PyObject *skips) {
+static PyObject *py_set_short_cuts(PyObject *self, PyObject *on) {
     board *b = idle_board(self);
     if (!b) {
         return NULL;
     }
-    b->idle.off = skips != Py_True;
+    board_take_long_way(b, on != Py_True);
     Py_RETURN_NONE;
 }
 
-static PyObject *py_skipped_cycles(PyObject *self, PyObject *Py_UNUSED(unused)) {
+static PyObject *py_short_cuts(PyObject *self, PyObject *Py_UNUSED(unused)) {
     board *b = idle_board(self);
-    return b ? PyLong_FromUnsignedLongLong(b->idle.skipped) : NULL;
+    if (!b) {
+        return NULL;
+    }
+    const short_cut_counts *c = &b->short_cuts;
+    return Py_BuildValue("KKK", (unsigned long long)c->skipped_cycles,
+                         (unsigned long long)c->glided_edges, (unsigned long long)c->opened_ports);
 }
 
 static PyObject *py_now(PyObject *self, PyObject *Py_UNUSED(unused)) {
@@ -265,9 +270,9 @@ static PyMethodDef board_methods[] = {
     {"set_pin", py_set_pin, METH_VARARGS, NULL},
     {"set_plugged", py_set_plugged, METH_O, NULL},
     {"set_register", py_set_register, METH_VARARGS, NULL},
-    {"set_skips_idle", py_set_skips_idle, METH_O, NULL},
+    {"set_short_cuts", py_set_short_cuts, METH_O, NULL},
     {"set_video", py_set_video, METH_VARARGS, NULL},
-    {"skipped_cycles", py_skipped_cycles, METH_NOARGS, NULL},
+    {"short_cuts", py_short_cuts, METH_NOARGS, NULL},
     {"state", py_state, METH_NOARGS, NULL},
     {"steady_pins", py_steady_pins, METH_NOARGS, NULL},
     {"take_notes", py_take_notes, METH_NOARGS, NULL},

@@ -44,6 +44,7 @@ PyObject *py_attach(PyObject *self, PyObject *args) {
     PyObject *previous = object->answer;
     object->answer = Py_NewRef(answer);
     Py_XDECREF(previous);
+    board_update(b);
     Py_RETURN_NONE;
 }
 

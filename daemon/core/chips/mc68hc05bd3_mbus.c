@@ -125,6 +125,10 @@ static void pins_changed(board *b) {
     }
 }
 
+static bool only_shifts(const board *b) {
+    return stored(b, MCR) & MEN;
+}
+
 static void tick(board *b) {
     state_of(b)->deadline = NEVER;
     proceed(b);
@@ -214,6 +218,7 @@ static bool requests_interrupt(const board *b) {
 const bd_block bd3_mbus = {
     .tick = tick,
     .pins_changed = pins_changed,
+    .only_shifts = only_shifts,
     .requests_interrupt = requests_interrupt,
     .peek = peek,
     .was_read = was_read,

@@ -137,6 +137,10 @@ static void pins_changed(board *b) {
     }
 }
 
+static bool only_shifts(const board *b) {
+    return (stored(b, DCR) & (DEN | DDC1EN)) == DEN;
+}
+
 // Registers
 
 // DDC1's own bits would look like STARTs.
@@ -218,6 +222,7 @@ static bool requests_interrupt(const board *b) {
 const bd_block bd7_ddc = {
     .tick = follow_vsync,
     .pins_changed = pins_changed,
+    .only_shifts = only_shifts,
     .outside_changed = follow_vsync,
     .requests_interrupt = requests_interrupt,
     .peek = peek,

@@ -29,6 +29,11 @@ i2c_event bd_bus_observe(board *b) {
     return event;
 }
 
+unsigned bd_bus_shifting_engines(board *b, chip_engine found[MAX_CHIP_ENGINES]) {
+    found[0] = (chip_engine){&b->chip.mc68hc05bd.bus.engine, PIN(PIN_SCL), PIN(PIN_SDA)};
+    return stored(b, CR2) & SCL && stored(b, CR2) & SDA && family_of(b)->bus->only_shifts(b);
+}
+
 void bd_bus_start(board *b) {
     i2c_start(&b->chip.mc68hc05bd.bus.engine, b->now + span_of(b, START_DELAY_CYCLES));
 }

@@ -48,6 +48,7 @@ typedef struct {
     void (*pins_changed)(board *b);
     void (*outside_changed)(board *b);
     bool (*requests_interrupt)(const board *b);
+    bool (*only_shifts)(const board *b); // within a byte, an edge goes to the bit engine alone
     wave (*output_wave)(const board *b, unsigned pin, moment *expires);
 
     uint8_t (*peek)(const board *b, uint16_t address);
@@ -151,6 +152,7 @@ uint16_t bd_sync_end_frame(board *b);
 // Leaves the block out of any transfer, with both lines let go.
 void bd_bus_leave(board *b);
 i2c_event bd_bus_observe(board *b);
+unsigned bd_bus_shifting_engines(board *b, chip_engine found[MAX_CHIP_ENGINES]);
 void bd_bus_start(board *b);
 void bd_bus_tick(board *b);
 void bd_bus_drive(const board *b, chip_outputs *pins);

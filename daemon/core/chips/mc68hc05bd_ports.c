@@ -42,6 +42,21 @@ OUT_OF_LINE bool turn_port(board *b, unsigned port) {
     return nets_flip_unwatched(b, pins->low ^ low, pins->high ^ high);
 }
 
+static uint8_t inputs_of(const board *b, uint16_t port) {
+    return family_of(b)->registers[port].writable & ~stored(b, DDRA + port);
+}
+
+static void open_quiet_port(board *b, uint16_t port) {
+    uint8_t outputs = stored(b, DDRA + port) & family_of(b)->registers[port].writable;
+    quiet_port_open(b, port,
+                    (quiet_port){
+                        .latch = stored(b, port),
+                        .outputs = outputs,
+                        .inputs = read_port(b, inputs_of(b, port), first_pins[port]),
+                        .watched = (uint8_t)(b->nets.bus_pins >> first_pins[port]) & outputs,
+                    });
+}
+
 bool bd_port_write(board *b, uint16_t address, uint8_t value) {
     mc68hc05bd *chip = &b->chip.mc68hc05bd;
     uint8_t before = stored(b, address);
@@ -55,11 +70,13 @@ bool bd_port_write(board *b, uint16_t address, uint8_t value) {
     pin_set driven = flipped & family_of(b)->push_pull_pins;
     chip->ports.low ^= flipped;
     chip->ports.high ^= driven;
-    return nets_flip_unwatched(b, flipped, driven);
-}
-
-static uint8_t inputs_of(const board *b, uint16_t port) {
-    return family_of(b)->registers[port].writable & ~stored(b, DDRA + port);
+    if (!nets_flip_unwatched(b, flipped, driven)) {
+        return false;
+    }
+    if (!(b->memory.open_ports >> address & 1) && bd_port_is_steady(b, address)) {
+        open_quiet_port(b, address);
+    }
+    return true;
 }
 
 bool bd_port_is_steady(const board *b, uint16_t address) {

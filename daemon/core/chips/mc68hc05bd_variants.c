@@ -107,10 +107,11 @@ static const bd_family bd7_family = {
     .cpu = &m68hc05_model, .crystal_hz = 4000000, .crystal_ticks_per_cycle = 2,         \
     .reset_pin = PIN(PIN_RESET), .vpp_pin = PIN(PIN_IRQ),                               \
     .pwm_pins = PINS(0xFF, PIN_PWM0) | PINS(0xFF, PIN_PC0), .has_watchdog = true,       \
-    .reset = bd_reset, .tick = bd_tick, .visit = bd_visit, .peek = bd_peek, .read = bd_read,               \
-    .write = bd_write, .pins_changed = bd_pins_changed,                                 \
+    .reset = bd_reset, .tick = bd_tick, .visit = bd_visit, .peek = bd_peek,             \
+    .read = bd_read, .write = bd_write, .pins_changed = bd_pins_changed,                \
     .sync_changed = bd_outside_changed, .output_wave = bd_output_wave,                  \
     .read_is_steady = bd_read_is_steady, .write_is_steady = bd_write_is_steady,         \
+    .shifting_engines = bd_bus_shifting_engines,                                        \
     .illegal_fetch = bd_illegal_fetch, .rom_traps = bd_rom_traps
 
 #define LIKE_BD3(part, text, map)                                                       \

@@ -356,4 +356,5 @@ const chip_model nt68f62_model = {
     .pins_changed = pins_changed,
     .sync_changed = sync_changed,
     .output_wave = output_wave,
+    .shifting_engines = nt68f62_ddc_shifting_engines,
 };

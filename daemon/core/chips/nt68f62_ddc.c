@@ -245,6 +245,17 @@ void nt68f62_ddc_observe(board *b) {
     }
 }
 
+unsigned nt68f62_ddc_shifting_engines(board *b, chip_engine found[MAX_CHIP_ENGINES]) {
+    unsigned count = 0;
+    for (unsigned index = 0; index < CHANNELS; index++) {
+        channel c = channel_at(b, index);
+        if (c.state->enabled && !c.state->ddc1) {
+            found[count++] = (chip_engine){c.engine, PIN(scl_pins[index]), PIN(sda_pins[index])};
+        }
+    }
+    return count;
+}
+
 void nt68f62_ddc_tick(board *b) {
     for (unsigned index = 0; index < CHANNELS; index++) {
         channel c = channel_at(b, index);

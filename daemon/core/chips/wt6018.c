@@ -315,6 +315,7 @@ const chip_model wt6018_model = {
     .read_is_steady = read_is_steady,
     .write_is_steady = write_is_steady,
     .pins_changed = pins_changed,
+    .shifting_engines = wt6018_ddc_shifting_engines,
     .sync_changed = sync_changed,
     .output_wave = output_wave,
 };

@@ -112,6 +112,13 @@ void wt6018_ddc_observe(board *b) {
     }
 }
 
+// Until it is locked to DDC2B, it counts VSYNC pulses while SCL is high.
+unsigned wt6018_ddc_shifting_engines(board *b, chip_engine found[MAX_CHIP_ENGINES]) {
+    wt6018_ddc *ddc = &b->chip.wt6018.ddc;
+    found[0] = (chip_engine){&ddc->engine, PIN(PIN_SCL), PIN(PIN_SDA)};
+    return ddc->locked && !is_held_in_reset(b) && !(written(b, PD) & ENPD);
+}
+
 // The whole
 
 void wt6018_ddc_reset(board *b) {

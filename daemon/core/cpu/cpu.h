@@ -7,6 +7,7 @@
 
 #define ADDRESS_SPACE 0x10000
 #define TRAP_BLOCK 16
+#define MAX_QUIET_PORTS 4
 
 // A CPU's steps all melt into one function, which takes minutes to compile with the sanitizers.
 #ifdef FLYBACK_QUICK_BUILD
@@ -17,10 +18,21 @@
 #define OUT_OF_LINE static __attribute__((noinline))
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
-enum { TRAP_READ = 1, TRAP_WRITE = 2 };
+// TRAP_CODE is for a block in which an instruction may reach a TRAP_READ with one of its own bytes.
+// Anywhere else, a CPU may take those bytes without looking.
+enum { TRAP_READ = 1, TRAP_WRITE = 2, TRAP_CODE = 4 };
 
 // A dummy access has its side effects, but is nobody's mistake.
 typedef enum { ACCESS_DATA, ACCESS_DUMMY } access_kind;
+
+// A port's data register, while the CPU may do without the chip: see quiet_ports.h.
+typedef struct {
+    uint8_t latch;
+    uint8_t outputs; // bits that read as the latch,
+    uint8_t inputs;  // and what the others read as
+    uint8_t watched; // bits that someone would see move
+    uint8_t given;   // the latch as the chip has it
+} quiet_port;
 
 // RAM and ROM are plain bytes that the CPU touches directly. Any other access is trapped: it goes
 // to the functions below, with `cycle` set to the cycle in which it falls.
@@ -30,6 +42,8 @@ typedef struct {
     uint16_t pc;    // of the instruction under way
     bool asleep;    // the CPU waits for an interrupt; whoever gives it one clears this
     uint16_t last_address; // all ones, as wide as the address bus
+    unsigned open_ports;   // a bit for each of these, which are at the addresses from 0
+    quiet_port ports[MAX_QUIET_PORTS];
     uint8_t traps[ADDRESS_SPACE / TRAP_BLOCK];
     uint8_t bytes[ADDRESS_SPACE];
 } cpu_bus;
@@ -47,33 +61,61 @@ void cpu_bus_undefined_opcode(cpu_bus *bus, uint8_t opcode);
 void cpu_bus_skipped_opcode(cpu_bus *bus, uint8_t opcode);
 void cpu_bus_missing_ram(cpu_bus *bus, uint8_t address);
 
+ALWAYS_INLINE bool cpu_code_is_trapped(const cpu_bus *bus, size_t address) {
+    return bus->traps[address / TRAP_BLOCK] & TRAP_CODE;
+}
+
 // One bus cycle each, for a CPU that keeps its count of cycles in a local.
 
-ALWAYS_INLINE int cpu_fetch(cpu_bus *bus, uint64_t cycle, uint16_t address) {
-    bus->pc = address;
-    if (UNLIKELY(bus->traps[address / TRAP_BLOCK] & TRAP_READ)) {
+ALWAYS_INLINE int cpu_fetch(cpu_bus *bus, uint64_t cycle, size_t address, bool may_trap) {
+    bus->pc = (uint16_t)address;
+    if (may_trap && UNLIKELY(bus->traps[address / TRAP_BLOCK] & TRAP_READ)) {
         bus->cycle = cycle;
-        return cpu_bus_fetch(bus, address);
+        return cpu_bus_fetch(bus, bus->pc);
     }
     return bus->bytes[address];
 }
 
-ALWAYS_INLINE uint8_t cpu_read(cpu_bus *bus, uint64_t cycle, uint16_t address, access_kind kind) {
+ALWAYS_INLINE uint8_t cpu_read(cpu_bus *bus, uint64_t cycle, size_t address, access_kind kind) {
     if (UNLIKELY(bus->traps[address / TRAP_BLOCK] & TRAP_READ)) {
         bus->cycle = cycle;
-        return cpu_bus_read(bus, address, kind);
+        return cpu_bus_read(bus, (uint16_t)address, kind);
     }
     return bus->bytes[address];
 }
 
-ALWAYS_INLINE void cpu_write(cpu_bus *bus, uint64_t cycle, uint16_t address, uint8_t value,
+ALWAYS_INLINE void cpu_write(cpu_bus *bus, uint64_t cycle, size_t address, uint8_t value,
                              access_kind kind) {
     if (UNLIKELY(bus->traps[address / TRAP_BLOCK] & TRAP_WRITE)) {
         bus->cycle = cycle;
-        cpu_bus_write(bus, address, value, kind);
+        cpu_bus_write(bus, (uint16_t)address, value, kind);
     } else {
         bus->bytes[address] = value;
     }
+}
+
+// The same for trapped code, which is too rare to be worth the compiler's time.
+uint8_t cpu_read_by_call(cpu_bus *bus, uint64_t cycle, size_t address, access_kind kind);
+void cpu_write_by_call(cpu_bus *bus, uint64_t cycle, size_t address, uint8_t value,
+                       access_kind kind);
+
+// A CPU may try these first.
+
+ALWAYS_INLINE bool cpu_port_is_quiet(const cpu_bus *bus, uint64_t cycle, size_t address) {
+    return UNLIKELY(address < MAX_QUIET_PORTS) && bus->open_ports >> address & 1 &&
+           cycle < bus->limit;
+}
+
+ALWAYS_INLINE uint8_t cpu_read_port(const quiet_port *port) {
+    return (port->latch & port->outputs) | port->inputs;
+}
+
+ALWAYS_INLINE bool cpu_write_port(quiet_port *port, uint8_t value) {
+    if ((port->latch ^ value) & port->watched) {
+        return false;
+    }
+    port->latch = value;
+    return true;
 }
 
 #define MAX_CPU_REGISTERS 12
@@ -93,7 +135,7 @@ typedef struct {
     cpu_register own_ram;          // if its RAM is not on the bus
     unsigned reset_cycles;
     void (*reset)(void *cpu, const cpu_bus *bus);
-    // Runs one instruction or interrupt entry, and then more until the bus's limit.
+    // Runs one instruction or interrupt entry, and then more, at most until the bus's limit.
     void (*run)(void *cpu, cpu_bus *bus);
     void (*visit)(visitor *v, void *cpu);
 } cpu_model;

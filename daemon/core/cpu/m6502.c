@@ -126,14 +126,14 @@ ALWAYS_INLINE void execute(core *k, uint8_t opcode) {
 ALWAYS_INLINE void run_instructions(core *k) {
     cpu_bus *bus = k->bus;
     do {
-        int opcode = cpu_fetch(bus, k->cycle, k->pc);
+        int opcode = cpu_fetch(bus, k->cycle, k->pc, k->code_is_trapped);
         if (opcode == NO_OPCODE) {
             return;
         }
         k->pc++;
         k->cycle++;
         execute(k, (uint8_t)opcode);
-    } while (k->cycle < bus->limit);
+    } while (k->cycle < bus->limit && cpu_code_is_trapped(bus, k->pc) == k->code_is_trapped);
 }
 
 // What the poll of the instruction that ended at `end` found.
@@ -147,9 +147,9 @@ static bool interrupt_was_polled(const m6502 *cpu, uint64_t end) {
            (!masked && cpu->irq_from < after_poll && after_poll <= cpu->irq_until);
 }
 
-static void run(void *state, cpu_bus *bus) {
-    m6502 *cpu = state;
-    core k = {cpu, bus, bus->cycle, cpu->pc, cpu->a, cpu->x, cpu->y, cpu->s, 0, 0, false};
+ALWAYS_INLINE void run_code(m6502 *cpu, cpu_bus *bus, bool is_trapped) {
+    core k = {cpu,    bus,    is_trapped, bus->cycle, cpu->pc, cpu->a,
+              cpu->x, cpu->y, cpu->s,     0,          0,       false};
     set_status(&k, cpu->p);
     if (interrupt_was_polled(cpu, k.cycle)) {
         implied(&k);
@@ -168,6 +168,19 @@ static void run(void *state, cpu_bus *bus) {
     cpu->y = k.y;
     cpu->s = k.s;
     cpu->p = status(&k);
+}
+
+OUT_OF_LINE void run_trapped_code(m6502 *cpu, cpu_bus *bus) {
+    run_code(cpu, bus, true);
+}
+
+static void run(void *state, cpu_bus *bus) {
+    m6502 *cpu = state;
+    if (cpu_code_is_trapped(bus, cpu->pc)) {
+        run_trapped_code(cpu, bus);
+    } else {
+        run_code(cpu, bus, false);
+    }
 }
 
 // The monitor chips' datasheets start S at $FF. A, X, Y and the other flags are left as they are.

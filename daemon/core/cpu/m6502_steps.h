@@ -8,6 +8,7 @@
 typedef struct {
     m6502 *cpu;
     cpu_bus *bus;
+    bool code_is_trapped; // a constant, so each kind of code gets a loop of its own
     uint64_t cycle;
     uint16_t pc;
     uint8_t a, x, y, s;
@@ -40,11 +41,16 @@ ALWAYS_INLINE void set_status(core *k, uint8_t p) {
 // Bus cycles
 
 ALWAYS_INLINE uint8_t read_as(core *k, uint16_t address, access_kind kind) {
-    return cpu_read(k->bus, k->cycle++, address, kind);
+    return k->code_is_trapped ? cpu_read_by_call(k->bus, k->cycle++, address, kind)
+                              : cpu_read(k->bus, k->cycle++, address, kind);
 }
 
 ALWAYS_INLINE void write_as(core *k, uint16_t address, uint8_t value, access_kind kind) {
-    cpu_write(k->bus, k->cycle++, address, value, kind);
+    if (k->code_is_trapped) {
+        cpu_write_by_call(k->bus, k->cycle++, address, value, kind);
+    } else {
+        cpu_write(k->bus, k->cycle++, address, value, kind);
+    }
 }
 
 ALWAYS_INLINE uint8_t load(core *k, uint16_t address) {
@@ -59,9 +65,13 @@ ALWAYS_INLINE void dummy_read(core *k, uint16_t address) {
     read_as(k, address, ACCESS_DUMMY);
 }
 
+ALWAYS_INLINE uint8_t read_code(core *k, access_kind kind) {
+    return k->code_is_trapped ? read_as(k, k->pc, kind) : (k->cycle++, k->bus->bytes[k->pc]);
+}
+
 // The second cycle of an instruction with no operand.
 ALWAYS_INLINE void implied(core *k) {
-    dummy_read(k, k->pc);
+    read_code(k, ACCESS_DUMMY);
 }
 
 // The second byte comes from the same page as the first.
@@ -92,7 +102,9 @@ ALWAYS_INLINE void push_pc(core *k) {
 // Addressing modes
 
 ALWAYS_INLINE uint8_t immediate(core *k) {
-    return load(k, k->pc++);
+    uint8_t byte = read_code(k, ACCESS_DATA);
+    k->pc++;
+    return byte;
 }
 
 ALWAYS_INLINE uint16_t zero_page(core *k) {
@@ -266,7 +278,7 @@ ALWAYS_INLINE void op_jsr(core *k) {
     uint8_t low = immediate(k);
     dummy_read(k, 0x100 | k->s);
     push_pc(k);
-    k->pc = (uint16_t)(low | load(k, k->pc) << 8);
+    k->pc = (uint16_t)(low | read_code(k, ACCESS_DATA) << 8);
 }
 
 ALWAYS_INLINE void op_rts(core *k) {

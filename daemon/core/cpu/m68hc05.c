@@ -40,7 +40,7 @@
 
 // Everything after the opcode's fetch.
 ALWAYS_INLINE void execute(core *k, uint8_t opcode) {
-    uint16_t at;
+    size_t at;
     switch (opcode) {
     BIT_GROUP(0); BIT_GROUP(1); BIT_GROUP(2); BIT_GROUP(3);
     BIT_GROUP(4); BIT_GROUP(5); BIT_GROUP(6); BIT_GROUP(7);
@@ -115,14 +115,15 @@ ALWAYS_INLINE void execute(core *k, uint8_t opcode) {
 
 ALWAYS_INLINE void run_instructions(core *k) {
     do {
-        int opcode = cpu_fetch(k->bus, k->cycle, k->pc & k->last_address);
+        int opcode = cpu_fetch(k->bus, k->cycle, k->pc, k->code_is_trapped);
         if (opcode == NO_OPCODE) {
             return;
         }
         k->pc++;
         k->cycle++;
         execute(k, (uint8_t)opcode);
-    } while (k->cycle < k->bus->limit);
+        k->pc = k->code_is_trapped ? on_bus(k, k->pc) : k->pc; // the top of memory is trapped
+    } while (k->cycle < k->bus->limit && cpu_code_is_trapped(k->bus, k->pc) == k->code_is_trapped);
 }
 
 // The vector is chosen after stacking, so a higher request that comes meanwhile wins.
@@ -136,10 +137,9 @@ ALWAYS_INLINE void enter_interrupt(core *k) {
     take_vector(k, vector);
 }
 
-static void run(void *state, cpu_bus *bus) {
-    m68hc05 *cpu = state;
-    core k = {cpu, bus, bus->cycle, bus->last_address, cpu->pc, cpu->a, cpu->x, cpu->sp,
-              0,   0,   false};
+ALWAYS_INLINE void run_code(m68hc05 *cpu, cpu_bus *bus, bool is_trapped) {
+    core k = {cpu,     bus, is_trapped, bus->cycle, bus->last_address, cpu->pc, cpu->a, cpu->x,
+              cpu->sp, 0,   0,          false};
     set_condition_codes(&k, cpu->ccr);
     if (m68hc05_pending(cpu) && !(cpu->ccr & M68HC05_I)) {
         enter_interrupt(&k);
@@ -147,11 +147,25 @@ static void run(void *state, cpu_bus *bus) {
         run_instructions(&k);
     }
     bus->cycle = k.cycle;
-    cpu->pc = k.pc & k.last_address;
+    cpu->pc = (uint16_t)k.pc;
     cpu->a = k.a;
     cpu->x = k.x;
     cpu->sp = k.sp;
     cpu->ccr = condition_codes(&k);
+}
+
+OUT_OF_LINE void run_trapped_code(m68hc05 *cpu, cpu_bus *bus) {
+    run_code(cpu, bus, true);
+}
+
+static void run(void *state, cpu_bus *bus) {
+    m68hc05 *cpu = state;
+    cpu->pc &= bus->last_address;
+    if (cpu_code_is_trapped(bus, cpu->pc)) {
+        run_trapped_code(cpu, bus);
+    } else {
+        run_code(cpu, bus, false);
+    }
 }
 
 // A, X and the other flags are left as they are.

@@ -11,9 +11,10 @@
 typedef struct {
     m68hc05 *cpu;
     cpu_bus *bus;
+    bool code_is_trapped; // a constant, so each kind of code gets a loop of its own
     uint64_t cycle;
     uint16_t last_address;
-    uint16_t pc;
+    size_t pc;
     uint8_t a, x, sp;
     uint8_t n_source, z_source; // N is bit 7 of the one; Z is set when the other is 0
     bool c;
@@ -47,12 +48,29 @@ ALWAYS_INLINE void idle(core *k, unsigned cycles) {
     k->cycle += cycles;
 }
 
-ALWAYS_INLINE uint8_t load(core *k, unsigned address) {
-    return cpu_read(k->bus, k->cycle++, address & k->last_address, ACCESS_DATA);
+ALWAYS_INLINE size_t on_bus(const core *k, size_t address) {
+    return address & k->last_address;
 }
 
-ALWAYS_INLINE void store(core *k, unsigned address, uint8_t value) {
-    cpu_write(k->bus, k->cycle++, address & k->last_address, value, ACCESS_DATA);
+ALWAYS_INLINE uint8_t load(core *k, size_t address) {
+    uint64_t cycle = k->cycle++;
+    if (k->code_is_trapped) {
+        return cpu_read_by_call(k->bus, cycle, address, ACCESS_DATA);
+    }
+    if (cpu_port_is_quiet(k->bus, cycle, address)) {
+        return cpu_read_port(&k->bus->ports[address]);
+    }
+    return cpu_read(k->bus, cycle, address, ACCESS_DATA);
+}
+
+ALWAYS_INLINE void store(core *k, size_t address, uint8_t value) {
+    uint64_t cycle = k->cycle++;
+    if (k->code_is_trapped) {
+        cpu_write_by_call(k->bus, cycle, address, value, ACCESS_DATA);
+    } else if (!cpu_port_is_quiet(k->bus, cycle, address) ||
+               !cpu_write_port(&k->bus->ports[address], value)) {
+        cpu_write(k->bus, cycle, address, value, ACCESS_DATA);
+    }
 }
 
 ALWAYS_INLINE void catch_up(core *k) {
@@ -72,39 +90,39 @@ ALWAYS_INLINE uint8_t pull(core *k) {
 
 ALWAYS_INLINE void push_pc(core *k) {
     push(k, (uint8_t)k->pc);
-    push(k, (uint8_t)((k->pc & k->last_address) >> 8));
+    push(k, (uint8_t)(on_bus(k, k->pc) >> 8));
 }
 
 ALWAYS_INLINE void pull_pc(core *k) {
     uint8_t high = pull(k);
-    k->pc = (uint16_t)(high << 8 | pull(k));
+    k->pc = on_bus(k, (size_t)high << 8 | pull(k));
     idle(k, 1);
 }
 
 // Addressing modes
 
 ALWAYS_INLINE uint8_t immediate(core *k) {
-    return load(k, k->pc++);
+    return k->code_is_trapped ? load(k, on_bus(k, k->pc++)) : (k->cycle++, k->bus->bytes[k->pc++]);
 }
 
-ALWAYS_INLINE uint16_t direct(core *k) {
+ALWAYS_INLINE size_t direct(core *k) {
     return immediate(k);
 }
 
-ALWAYS_INLINE uint16_t extended(core *k) {
-    uint8_t high = immediate(k);
-    return (uint16_t)(high << 8 | immediate(k));
+ALWAYS_INLINE size_t extended(core *k) {
+    size_t high = immediate(k);
+    return on_bus(k, high << 8 | immediate(k));
 }
 
-ALWAYS_INLINE uint16_t indexed(core *k, uint16_t offset) {
+ALWAYS_INLINE size_t indexed(core *k, size_t offset) {
     idle(k, 1);
-    return (uint16_t)(offset + k->x);
+    return on_bus(k, offset + k->x);
 }
 
-ALWAYS_INLINE uint16_t relative(core *k) {
+ALWAYS_INLINE size_t relative(core *k) {
     int8_t offset = (int8_t)immediate(k);
     idle(k, 1);
-    return (uint16_t)(k->pc + offset);
+    return on_bus(k, k->pc + (size_t)offset);
 }
 
 // Operations on an operand
@@ -217,7 +235,7 @@ ALWAYS_INLINE uint8_t op_clr(core *k, uint8_t value) {
     return set_nz(k, 0);
 }
 
-ALWAYS_INLINE uint8_t load_to_modify(core *k, uint16_t address) {
+ALWAYS_INLINE uint8_t load_to_modify(core *k, size_t address) {
     uint8_t value = load(k, address);
     idle(k, 1);
     return value;
@@ -225,21 +243,21 @@ ALWAYS_INLINE uint8_t load_to_modify(core *k, uint16_t address) {
 
 // Operations on an address
 
-ALWAYS_INLINE void op_sta(core *k, uint16_t address) {
+ALWAYS_INLINE void op_sta(core *k, size_t address) {
     idle(k, 1);
     store(k, address, set_nz(k, k->a));
 }
 
-ALWAYS_INLINE void op_stx(core *k, uint16_t address) {
+ALWAYS_INLINE void op_stx(core *k, size_t address) {
     idle(k, 1);
     store(k, address, set_nz(k, k->x));
 }
 
-ALWAYS_INLINE void op_jmp(core *k, uint16_t address) {
+ALWAYS_INLINE void op_jmp(core *k, size_t address) {
     k->pc = address;
 }
 
-ALWAYS_INLINE void op_jsr(core *k, uint16_t address) {
+ALWAYS_INLINE void op_jsr(core *k, size_t address) {
     idle(k, 1);
     push_pc(k);
     k->pc = address;
@@ -257,7 +275,7 @@ ALWAYS_INLINE void op_mul(core *k) {
 // Control flow
 
 ALWAYS_INLINE void branch(core *k, bool taken) {
-    uint16_t target = relative(k);
+    size_t target = relative(k);
     if (taken) {
         k->pc = target;
     }
@@ -318,6 +336,6 @@ ALWAYS_INLINE unsigned vector_address(const m68hc05 *cpu, const cpu_bus *bus, un
 ALWAYS_INLINE void take_vector(core *k, unsigned vector) {
     unsigned address = vector_address(k->cpu, k->bus, vector);
     uint8_t high = load(k, address);
-    k->pc = (uint16_t)(high << 8 | load(k, address + 1));
+    k->pc = on_bus(k, (size_t)high << 8 | load(k, address + 1));
     idle(k, 1);
 }

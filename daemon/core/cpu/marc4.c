@@ -121,7 +121,7 @@ ALWAYS_INLINE unsigned execute(core *k, uint8_t opcode) {
 ALWAYS_INLINE void run_instructions(core *k) {
     cpu_bus *bus = k->bus;
     do {
-        int opcode = cpu_fetch(bus, k->cycle, k->pc);
+        int opcode = cpu_fetch(bus, k->cycle, k->pc, true);
         if (opcode == NO_OPCODE) {
             return;
         }

@@ -86,7 +86,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         load_reference_firmware(&original);
     }
     board_fork(&twin, &original);
-    twin.idle.off = true;
+    board_take_long_way(&twin, true);
     while (input_used < size && original.now < LONGEST_RUN) {
         uint32_t action = choose(8);
         uint64_t place = input_used;

@@ -1,67 +1,22 @@
 """Skipping idle loops changes nothing: each board runs beside a twin that executes every lap."""
 
-from contextlib import suppress
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from flyback_chips import Board
-from flyback_ddc import host
 from flyback_ddc.device import BoardSpec
-from flyback_ddc.errors import DeviceError
 from support.firmware import board_running
 from support.monitors import MONITOR_CHIPS
+from support.twins import ACTIONS, check_against_a_twin, everything, short_cuts, twin_of
 
-ACTIONS = st.lists(
-    st.tuples(
-        st.sampled_from(["wait", "edid", "set", "video", "pin", "reset", "plug"]),
-        st.integers(0, 10**6),
-    ),
-    max_size=8,
-)
-MODES = ["640x480@60", "1280x1024@85 composite", "standby", "suspend", "off"]
-
-
-def act(board, action, number):
-    with suppress(DeviceError):
-        if action == "edid" and board.profile:
-            board.read_edid()
-        elif action == "set" and board.profile:
-            host.set_vcp(board, 0x10, number % 101)
-        elif action == "video":
-            board.video = MODES[number % len(MODES)]
-        elif action == "pin":
-            names = [name for name in board.chip.pins if name not in ("RESET", "VDD")]
-            board.set_pin(names[number % len(names)], [False, True, None][number % 3])
-        elif action == "reset":
-            board.reset()
-        elif action == "plug":
-            board.plugged = bool(number % 2)
-    board.run_until(board.nanoseconds + 40 * number + 1)
-
-
-def everything(board):
-    return (
-        (board.nanoseconds, board.cycles, board.registers()),
-        (board.memory(0, 0x280), board.pins(), board.take_events()),
-    )
-
-
-def check_against_a_twin(board, actions):
-    twin = board.fork()
-    twin.skip_idle_loops(False)
-    for action in [*actions, ("wait", 10**6)]:
-        act(board, *action)
-        act(twin, *action)
-        assert everything(board) == everything(twin)
-    assert twin._core.skipped_cycles() == 0
+A_LONG_WAIT = ("wait", 10**6)
 
 
 @pytest.mark.parametrize("chip", MONITOR_CHIPS)
 @given(actions=ACTIONS)
 def test_reference_firmware(chip, actions):
-    check_against_a_twin(Board(BoardSpec(chip=chip)), actions)
+    check_against_a_twin(Board(BoardSpec(chip=chip)), [*actions, A_LONG_WAIT])
 
 
 def random_6502_loop(rng):
@@ -96,7 +51,7 @@ def random_6502_loop(rng):
 @given(rng=st.randoms(use_true_random=True), actions=ACTIONS)
 def test_random_6502_loops(chip, rng, actions):
     board = board_running("\n".join(random_6502_loop(rng)), chip, video="800x600@60")
-    check_against_a_twin(board, actions)
+    check_against_a_twin(board, [*actions, A_LONG_WAIT])
 
 
 @pytest.mark.parametrize(
@@ -115,9 +70,8 @@ def test_random_6502_loops(chip, rng, actions):
 )
 def test_which_loops_are_skipped(loop, is_idle):
     board = board_running(f"{loop} \n jmp reset \n nothing: rts", video="800x600@60")
-    twin = board.fork()
-    twin.skip_idle_loops(False)
+    twin = twin_of(board)
     for each in (board, twin):
         each.pause(1.1)
     assert everything(board) == everything(twin)
-    assert board._core.skipped_cycles() / board.cycles == pytest.approx(int(is_idle), abs=0.1)
+    assert short_cuts(board).skipped_cycles / board.cycles == pytest.approx(int(is_idle), abs=0.1)

@@ -1,5 +1,5 @@
 // Random ROMs, register writes, pins, video and bus traffic on every chip. The sanitizers watch
-// for crashes; the test itself checks that slices, probes, a debugger and idle skipping
+// for crashes; the test itself checks that slices, probes, a debugger and the short cuts
 // change nothing.
 #include "cable.h"
 #include "random_board.h"
@@ -16,7 +16,7 @@ static void ignore_sample(probe *self, moment time, pin_set levels) {
 static void slices_and_probes_change_nothing(const chip_model *model, uint64_t seed) {
     build(&original, model, &seed);
     board_fork(&twin, &original);
-    twin.idle.off = true;
+    board_take_long_way(&twin, true);
     debugger watcher = {0};
     debugger_attach(&twin, seed % 3 ? NULL : &watcher);
     probe listener = {.pins = random_pins(&twin, &seed), .record = ignore_sample};

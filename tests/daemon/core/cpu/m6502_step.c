@@ -30,7 +30,7 @@ int main(void) {
             }
             bus.bytes[addresses[i]] = value;
         }
-        memset(bus.traps, traps ? TRAP_READ | TRAP_WRITE : 0, sizeof bus.traps);
+        memset(bus.traps, traps ? TRAP_READ | TRAP_WRITE | TRAP_CODE : 0, sizeof bus.traps);
         bus.cycle = bus.limit = 0;
         accesses[0] = '\0';
         m6502_model.run(&cpu, &bus);

@@ -29,7 +29,7 @@ static void load(uint8_t p, const uint8_t *code, size_t length, uint64_t irq, ui
     memset(bus.bytes, NOP, sizeof bus.bytes);
     memcpy(bus.bytes + PROGRAM, code, length);
     memcpy(bus.bytes + 0xFFFA, (uint8_t[]){0, NMI_HANDLER >> 8, 0, 0, 0, IRQ_HANDLER >> 8}, 6);
-    memset(bus.traps, TRAP_READ | TRAP_WRITE, sizeof bus.traps);
+    memset(bus.traps, TRAP_READ | TRAP_WRITE | TRAP_CODE, sizeof bus.traps);
     bus.cycle = START;
     on_access = move_lines;
     cpu = (m6502){.pc = PROGRAM, .s = 0xFF, .p = p};
