@@ -102,9 +102,8 @@ static moment chip_deadline(const board *b) {
     return b->activity == CPU_HELD_IN_RESET ? NEVER : b->outputs.deadline;
 }
 
-void board_update(board *b) {
-    nets_settle(b);
-    b->outputs_changed = false;
+static void look_ahead(board *b) {
+    b->outputs_changed = b->pins_moved = false;
     b->deadline = earlier(chip_deadline(b), nets_deadline(&b->nets));
     if (b->transfer && b->transfer->finished) {
         b->transfer = NULL;
@@ -119,6 +118,18 @@ void board_update(board *b) {
     b->deadline = earlier(b->deadline, b->nets.host.deadline);
     b->near_registers = 0;
     b->memory.limit = 0; // the deadline or an interrupt line may have moved
+}
+
+void board_update(board *b) {
+    nets_settle(b);
+    look_ahead(b);
+}
+
+void board_heed_chip(board *b) {
+    if (b->pins_moved || b->takes_long_way) {
+        nets_settle(b);
+    }
+    look_ahead(b);
 }
 
 void board_catch_up(board *b, moment time) {

@@ -54,7 +54,7 @@ struct board {
     glide glide;
 
     chip_outputs outputs;
-    bool outputs_changed;
+    bool outputs_changed, pins_moved; // since the last update
     nets nets;
     journal journal;
 
@@ -120,6 +120,10 @@ static inline uint64_t board_first_cycle_from(const board *b, moment time) {
 }
 
 static inline void board_publish(board *b, chip_outputs outputs) {
+    const chip_outputs *old = &b->outputs;
+    b->pins_moved |=
+        ((old->low ^ outputs.low) | (old->high ^ outputs.high) |
+         (old->periodic ^ outputs.periodic) | (old->pulled_down ^ outputs.pulled_down)) != 0;
     b->outputs = outputs;
     b->outputs_changed = true;
 }
@@ -132,6 +136,8 @@ void board_note_reserved(board *b, const char *verb, uint16_t address, access_ki
 
 // Between the board's own files
 
+// board_update, when nothing but the chip can have changed.
+void board_heed_chip(board *b);
 void board_catch_up(board *b, moment time);
 // Sets `near_registers` for one run of the CPU, or until board_update.
 void board_open_registers(board *b);

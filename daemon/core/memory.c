@@ -53,8 +53,11 @@ void board_open_registers(board *b) {
 // Most trapped accesses go to a register with nothing else to see to. If so, the time is set.
 ALWAYS_INLINE bool reach_register_at_once(board *b, uint16_t address) {
     moment time = b->memory.cycle * b->cycle_nanoseconds;
-    if (address >= b->near_registers || time >= b->deadline) {
+    if (address >= b->near_registers || time >= later(b->deadline, b->glide.until)) {
         return false;
+    }
+    if (time >= b->deadline) {
+        glide_to(b, time);
     }
     b->now = time;
     return true;
@@ -63,7 +66,7 @@ ALWAYS_INLINE bool reach_register_at_once(board *b, uint16_t address) {
 ALWAYS_INLINE uint8_t read_register(board *b, uint16_t address, access_kind kind) {
     uint8_t value = b->model->read(b, address, kind);
     if (b->outputs_changed) {
-        board_update(b);
+        board_heed_chip(b);
     }
     return value;
 }
@@ -126,7 +129,7 @@ uint8_t cpu_bus_read(cpu_bus *bus, uint16_t address, access_kind kind) {
 ALWAYS_INLINE void write_register(board *b, uint16_t address, uint8_t value, access_kind kind) {
     b->model->write(b, address, value, kind);
     if (b->outputs_changed) {
-        board_update(b);
+        board_heed_chip(b);
     }
 }
 

@@ -223,16 +223,14 @@ static bool settle_chip(board *b, pin_set levels) {
         return false;
     }
     b->nets.levels = levels;
-    chip_outputs before = b->outputs;
+    b->pins_moved = false;
     pin_set reset_pins = b->model->reset_pin | b->model->supply_pin;
     if (changed & reset_pins) {
         board_heed_reset_pins(b, ~levels & reset_pins);
     } else if (b->activity != CPU_HELD_IN_RESET) {
         b->model->pins_changed(b, changed);
     }
-    const chip_outputs *after = &b->outputs;
-    return (before.low ^ after->low) | (before.high ^ after->high) |
-           (before.periodic ^ after->periodic) | (before.pulled_down ^ after->pulled_down);
+    return b->pins_moved;
 }
 
 // By the chip or from outside; a bus may pull on more.

@@ -1,13 +1,12 @@
 """A board as its users see it: its firmware, its cable, and its identity as a monitor."""
 
-import copy
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import cast
 
 from flyback_chips._board_pins import BoardPins
-from flyback_chips._board_time import LAST_MOMENT, Stop
+from flyback_chips._board_time import LAST_MOMENT, STOPS, Stop
 from flyback_chips._faults import set_faults
 from flyback_chips._image import read_image
 from flyback_chips._monitor import fill_edid_eeprom, load_monitor, patch_profile
@@ -70,7 +69,8 @@ class Board(BoardPins):
 
     def fork(self) -> "Board":
         """An independent copy, which goes on as this one would with no links and no targets."""
-        twin = copy.copy(self)
+        twin = object.__new__(type(self))  # in a tenth of the time that copy.copy takes
+        vars(twin).update(vars(self))
         twin._stand_alone(self._core.fork())
         if self._targets:
             twin._targets.lift_eeproms(twin._core)
@@ -111,13 +111,16 @@ class Board(BoardPins):
 
         After None or PausedError the transfer is still under way.
         """
-        while (outcome := self._core.take_outcome()) is None:
-            if self.nanoseconds >= by_nanoseconds:
-                return None
-            if self._run_slice(by_nanoseconds)[1] is Stop.PAUSED:
+        until = min(max(by_nanoseconds, 0), LAST_MOMENT)
+        while True:
+            stop = STOPS[self._core.run_transfer(self._end_of_slice(until))]
+            self._after_running()
+            if outcome := self._core.take_outcome():
+                break
+            if stop is Stop.PAUSED:
                 raise PausedError
-        # To the end of the instruction, so that how the run was cut up makes no difference.
-        self._run_slice(self._core.time_of_cycle(self.cycles))
+            if self.nanoseconds >= until:
+                return None
         result, index, messages = outcome
         if failure := _FAILURES[result]:
             raise TransferError(failure, index, messages[index][0])

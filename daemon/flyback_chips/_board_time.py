@@ -35,7 +35,7 @@ class Stop(StrEnum):
 
 
 # In the order of the core's enum. The end of a host's transfer is no reason to stop.
-_STOPS = (Stop.TIME, Stop.UNTIL, Stop.FAULT, None, Stop.PAUSED)
+STOPS = (Stop.TIME, Stop.UNTIL, Stop.FAULT, None, Stop.PAUSED)
 
 
 class BoardTime:
@@ -47,21 +47,26 @@ class BoardTime:
 
     def _stand_alone(self, core: _core.Board) -> None:
         self._core = core
-        self._cable: list[BoardTime] = [self]
+        # Empty while it is alone, or every fork would linger until the garbage collector came.
+        self._cable: list[BoardTime] = []
         self._taps = Taps(core, self._wiring)
         self._targets = Targets(self._wiring)
 
     def link(self, other: "BoardTime") -> None:
         """Join the other's DDC wires. From now on, running any board on them runs them all."""
         self._core.link(other._core)
-        self._cable.remove(self)
-        self._cable = other._cable
+        self._leave_cable()
+        self._cable = other._cable = other._cable or [other]
         self._cable.append(self)
 
     def unlink(self) -> None:
         self._core.link(None)
-        self._cable.remove(self)
-        self._cable = [self]
+        self._leave_cable()
+
+    def _leave_cable(self) -> None:
+        if self._cable:
+            self._cable.remove(self)
+            self._cable = []
 
     def attach_target(
         self, bus: str, addresses: Iterable[int], target: BlockingTarget, *, read_length: int = 1
@@ -101,17 +106,15 @@ class BoardTime:
         if cycles is not None and cycles < _LAST_CYCLE:
             until = min(until, self._core.time_of_cycle(max(cycles, 0)))
         while True:
-            end, stop = self._run_slice(until, -1 if address is None else address)
+            end = self._end_of_slice(until)
+            stop = STOPS[self._core.run(end, -1 if address is None else address)]
+            self._after_running()
             if stop and (end == until or stop is not Stop.TIME):
                 return stop
 
-    def _run_slice(self, until: int, breakpoint: int = -1) -> tuple[int, Stop | None]:
-        # In slices, a recording never piles up, and a target's error comes out soon.
-        is_sliced = self._taps.open or self._targets
-        end = min(until, self.nanoseconds + _SLICE) if is_sliced else until
-        stop = _STOPS[self._core.run(end, breakpoint)]
-        self._after_running()
-        return end, stop
+    def _end_of_slice(self, until: int) -> int:
+        """In slices, a recording never piles up, and a target's error comes out soon."""
+        return min(until, self.nanoseconds + _SLICE) if self._taps.open or self._targets else until
 
     def pause(self, seconds: float) -> None:
         """Let time pass. PausedError says that a debugger has stopped it."""
@@ -123,7 +126,7 @@ class BoardTime:
     @property
     def paused(self) -> bool:
         """Whether a debugger has stopped its time, or that of a board that it is linked to."""
-        return any(board._core.debug_cause()[0] for board in self._cable)
+        return any(board._core.debug_cause()[0] for board in self._cable or [self])
 
     def skip_idle_loops(self, skip: bool) -> None:
         """False turns off every other short cut too, to check that they change only the speed."""
@@ -145,7 +148,7 @@ class BoardTime:
         return events
 
     def _after_running(self) -> None:
-        for board in self._cable:
+        for board in self._cable or [self]:
             board._taps.deliver()
             board._targets.raise_if_one_failed()
 

@@ -67,6 +67,7 @@ class Board:
     def begin_transfer(self, messages: list[_Message], /) -> None:
         """It goes on whenever the board runs. One that was under way is abandoned."""
 
+    def run_transfer(self, until: int, /) -> int: ...
     def take_outcome(self) -> tuple[int, int, list[_Message]] | None:
         """A transfer_result, the last message's index and the messages; None if it is not done."""
 

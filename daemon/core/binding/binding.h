@@ -10,10 +10,6 @@
 
 #include "board.h"
 
-// Under the limited API, Python.h leaves these out.
-#include <stdlib.h>
-#include <string.h>
-
 #define MAX_MESSAGES 42
 
 typedef struct {
@@ -91,6 +87,7 @@ void drop_transfer(board_object *object);
 bool load_messages(board_object *object, PyObject *list);
 PyObject *list_messages(const board_object *object);
 PyObject *py_begin_transfer(PyObject *self, PyObject *list);
+PyObject *py_run_transfer(PyObject *self, PyObject *args);
 PyObject *py_take_outcome(PyObject *self, PyObject *unused);
 
 // debugging.c

@@ -87,8 +87,13 @@ static void py_dealloc(PyObject *self) {
 
 static PyObject *py_fork(PyObject *self, PyObject *Py_UNUSED(unused)) {
     board *b = idle_board(self);
-    board_object *copy = b ? (board_object *)PyType_GenericAlloc(Py_TYPE(self), 0) : NULL;
+    if (!b) {
+        return NULL;
+    }
+    // PyType_GenericAlloc would clear all of the board first.
+    board_object *copy = PyObject_New(board_object, Py_TYPE(self));
     if (copy) {
+        memset(&copy->busy, 0, offsetof(board_object, board) - offsetof(board_object, busy));
         board_fork(&copy->board, b);
     }
     return (PyObject *)copy;
@@ -264,6 +269,7 @@ static PyMethodDef board_methods[] = {
     {"reset", py_reset, METH_NOARGS, NULL},
     {"restore", py_restore, METH_VARARGS, NULL},
     {"run", py_run, METH_VARARGS, NULL},
+    {"run_transfer", py_run_transfer, METH_VARARGS, NULL},
     {"set_eeprom", py_set_eeprom, METH_VARARGS, NULL},
     {"set_faults", (PyCFunction)(void (*)(void))py_set_faults, METH_VARARGS | METH_KEYWORDS, NULL},
     {"set_option", py_set_option, METH_VARARGS, NULL},

@@ -61,6 +61,24 @@ PyObject *py_begin_transfer(PyObject *self, PyObject *list) {
     Py_RETURN_NONE;
 }
 
+PyObject *py_run_transfer(PyObject *self, PyObject *args) {
+    const transfer *job = &((board_object *)self)->transfer;
+    board *b = idle_board(self);
+    unsigned long long until;
+    if (!b || !PyArg_ParseTuple(args, "K", &until) ||
+        !require(job->count, "no transfer has been begun")) {
+        return NULL;
+    }
+    PyThreadState *thread = begin_running(b);
+    stop_reason stop = job->finished || b->now >= until ? STOP_TIME : board_run(b, until);
+    if (job->finished) {
+        // To the end of the instruction, so that how the run was cut up makes no difference.
+        board_run(b, board_time_of_cycle(b, b->memory.cycle));
+    }
+    end_running(b, thread);
+    return PyLong_FromLong(stop);
+}
+
 PyObject *py_take_outcome(PyObject *self, PyObject *Py_UNUSED(unused)) {
     board_object *object = (board_object *)self;
     const transfer *job = &object->transfer;

@@ -18,7 +18,7 @@ NOT_STATE = re.compile(
     r"|transfer|probe|debugger|neighbour|breakpoint|nets\.(cable_pulls\..*|.*\.stand_in|.*\.lifted)"
     r"|journal\.(notes\..*|written|taken)"
     # and what is worked out again.
-    r"|deadline|stop|outputs_changed|memory\.(limit|traps|open_ports|ports\..*)"
+    r"|deadline|stop|outputs_changed|pins_moved|memory\.(limit|traps|open_ports|ports\..*)"
     r"|nets\.own_pulls\..*|takes_long_way|short_cuts\..*|near_registers|idle\..*|glide\..*"
 )
 RENAMED = {"nets.eeproms.part.": "nets.eeproms.", "nets.eeprom_cells": "nets.eeproms.cells"}

@@ -1,4 +1,5 @@
 import threading
+import weakref
 
 import pytest
 from hypothesis import given
@@ -54,6 +55,14 @@ def test_a_transfer_takes_the_time_of_its_bits_at_100_khz():
     start = board.seconds
     board.transfer([Write(0x50, b"\0"), Read(0x50, 128)])
     assert board.seconds - start == pytest.approx(131 * 9 * 10e-6, rel=0.01)
+
+
+def test_a_fork_is_freed_as_soon_as_it_is_dropped():
+    fork = booted("nt68f62").fork()
+    fork.read_edid()
+    gone = weakref.ref(fork)
+    del fork
+    assert gone() is None
 
 
 def test_a_fork_goes_its_own_way():
