@@ -1,19 +1,17 @@
 """A running board, as the workers see it. Only its lane may call it, one job at a time."""
 
 import copy
-import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
-from typing import TypeVar
 
-from flyback_chips import Board, Debugger, Stop, restore_snapshot
+from flyback_chips import Board, Debugger, restore_snapshot
 from flyback_daemon import probe, traffic
 from flyback_daemon.journal import Journal, SilentJournal
 from flyback_daemon.observer import Observer
-from flyback_daemon.pace import Pace
 from flyback_daemon.settings import carry_settings
+from flyback_daemon.timekeeper import SETTLING, Timekeeper
 from flyback_ddc import host
 from flyback_ddc.debug import PausedError
 from flyback_ddc.device import Clock, DeviceInfo, Drive, EventKind, Pin, Status
@@ -23,45 +21,18 @@ from flyback_ddc.i2c import Message, TransferError
 from flyback_ddc.profile import Feature, parse_profile
 from flyback_ddc.vcp import VcpValue
 
-# Wall time, in seconds: the most that background work runs at a stretch.
-_SLICE = 0.004
-# After waiting so long for targets, a request goes ahead of the rest of a catch-up.
-_WAIT_FOR_TARGETS = 0.25
-# Virtual time, in nanoseconds: between looks at the wall clock and at the board's events,
-_STEP = 50_000_000
-# or as little as this on a board for which that takes longer than a slice;
-_SHORTEST_STEP = 1_000_000
-# or as much as this in a tick, whose events are late in any case;
-_LONGEST_STEP = 600_000_000
-# and what the reference firmware needs to notice another video mode.
-_SETTLING = 200_000_000
-_FOR_EVER = 1 << 63
 
-_ResultT = TypeVar("_ResultT")
-
-
-class Machine:
+class Machine(Timekeeper):
     def __init__(
         self, name: str, board: Board, clock: Clock, journal: Journal, link: str | None = None
     ) -> None:
+        board.boot()
+        super().__init__(board, clock, journal)
         self.name = name
-        self.clock = clock
-        self.board = board
-        self.board.boot()
-        self.debugger = Debugger(board)
-        self.journal = journal
         self.link = link
-        self.cable = [self]
-        """The machines that run whenever this one does."""
-        self._is_paused = False
         self._under_way: Sequence[Message] | None = None
         self.prompted_at: int | None = None
         """When it was last given a cause to change its settings."""
-        self._pace = None if clock is Clock.MANUAL else Pace(self.board.nanoseconds)
-        self._lag_seconds = self._waited = 0.0
-        self._step = _STEP
-        self._settles_at = 0
-        self._connected, self._dropouts = board.connected, board.dropouts
         self._edid_reads = traffic.EdidReads()
         self._transfers = 0
         self._failed_transfers = 0
@@ -78,105 +49,6 @@ class Machine:
         twin.board, twin.journal = self.board.fork(), SilentJournal()
         twin.cable = [twin]
         return twin
-
-    def join(self, cable: list["Machine"]) -> None:
-        if cable:
-            self.board.link(cable[0].board)
-        cable.append(self)
-        self.cable = cable
-
-    def leave(self) -> None:
-        self.board.unlink()
-        self.cable.remove(self)
-        self.cable = [self]
-
-    def serve(self, request: Callable[["Machine"], _ResultT]) -> _ResultT:
-        """Carry out a request at the present time."""
-        if self._pace:
-            target = self._pace.target(self.board.nanoseconds)
-            self._waited = 0.0
-            while self.board.nanoseconds < target and self._waited < _WAIT_FOR_TARGETS:
-                if not self._run_slice(target):
-                    break
-        try:
-            return request(self)
-        except PausedError:
-            self._follow_debugger()
-            raise
-        finally:
-            self._after_running()
-
-    def tick(self, rest: float) -> float:
-        """Keep time in the background. Return the seconds until that is needed: `rest`, or 0."""
-        assert self._pace
-        if self.clock is Clock.MAX:
-            return 0 if self._run_slice(_FOR_EVER) else rest
-        now = self.board.nanoseconds
-        self._lag_seconds = max(0.0, self._pace.owed(now) / 1e9 - rest)
-        target = self._pace.target(now)
-        is_behind = self._run_slice(target, _LONGEST_STEP) and self.board.nanoseconds < target
-        return 0 if is_behind else rest
-
-    def advance(self, nanoseconds: int) -> tuple[int, float]:
-        """Run for one slice at most. Return what is left to run, and the virtual seconds."""
-        target = self.board.nanoseconds + nanoseconds
-        left = target - self.board.nanoseconds if self._run_slice(target) else 0
-        return left, self.board.seconds
-
-    def stood_still(self, seconds: float) -> None:
-        """Time spent waiting for a target is not made up for, or a slow one would never let up."""
-        for each in self.cable:
-            each._waited += seconds
-            if each._pace:
-                each._pace.skip(round(seconds * 1e9))
-
-    def _run_slice(self, target: int, longest_step: int = _STEP) -> bool:
-        """Return False if the debugger has stopped the time."""
-        ends = time.monotonic() + _SLICE
-        while (now := self.board.nanoseconds) < target:
-            began = time.thread_time()
-            stop = self.board.run_until(min(target, now + min(self._step, longest_step)))
-            self._fit_step(self.board.nanoseconds - now, time.thread_time() - began)
-            self._after_running()
-            if stop is Stop.PAUSED:
-                self._follow_debugger()
-                return False
-            if time.monotonic() >= ends:
-                break
-        return True
-
-    def _fit_step(self, nanoseconds: int, cpu_seconds: float) -> None:
-        if nanoseconds >= _SHORTEST_STEP:
-            fitting = round(nanoseconds * _SLICE / max(cpu_seconds, 1e-9))
-            self._step = min(max(fitting, _SHORTEST_STEP), _LONGEST_STEP)
-
-    def _after_running(self) -> None:
-        for each in self.cable:
-            each.journal.record(each.board.take_events())
-            if each.board.faults.flapping_hotplug:
-                each._follow_plug()
-            if each._pace:
-                each._pace.keep_lead(each.board.nanoseconds)
-
-    def _follow_plug(self) -> None:
-        """A dropout is told of even if it is over."""
-        dropouts, self._dropouts = self._dropouts, self.board.dropouts
-        for connected in [False] * (self._dropouts > dropouts) + [self.board.connected]:
-            if connected != self._connected:
-                self._connected = connected
-                self._settles_at = self.board.nanoseconds + _SETTLING
-                self._tell(EventKind.PLUGGED if connected else EventKind.UNPLUGGED)
-
-    def _follow_debugger(self) -> None:
-        """Wall time spent paused is not made up for."""
-        was_paused, self._is_paused = self._is_paused, self.board.paused
-        for each in self.cable:
-            if each._pace and (was_paused or self._is_paused):
-                each._pace.restart(each.board.nanoseconds)
-        if self._is_paused and not was_paused:
-            self._tell(EventKind.PAUSED, self.debugger.paused or "")
-        elif was_paused and not self._is_paused:
-            self._tell(EventKind.RESUMED)
 
     def check_not_paused(self) -> None:
         if self.board.paused:
@@ -201,9 +73,6 @@ class Machine:
         self._follow_plug()
         self._tell(EventKind.STATUS_CHANGED)
 
-    def _tell(self, kind: EventKind, detail: str = "") -> None:
-        self.journal.tell(kind, self.board.seconds, detail)
-
     def transfer(self, messages: Sequence[Message]) -> list[bytes]:
         """After PausedError it is still under way, for `finish_transfer`."""
         self._transfers += 1
@@ -226,11 +95,13 @@ class Machine:
     def _overhear(self, messages: Sequence[Message]) -> None:
         if self._edid_reads.begins_in(messages):
             self._tell(EventKind.EDID_READ)
-        if any(map(traffic.has_unknown_effect, messages)):
+        commands = traffic.commands(messages)
+        if commands and any(map(traffic.has_unknown_effect, commands)):
             self.observer.doubt()
             self._prompt()
-        for code, value in filter(None, map(traffic.vcp_setting, messages)):
-            self._tell_vcp_set(code, value)
+        for command in commands:
+            if setting := traffic.vcp_setting(command):
+                self._tell_vcp_set(*setting)
 
     def _tell_vcp_set(self, code: int, value: int) -> None:
         self._prompt()
@@ -277,7 +148,7 @@ class Machine:
         """So that whoever changes the video and asks at once is not told the old mode."""
         fork = probe.without_faults(self.board.fork())
         if fork.connected != self.board.connected:
-            fork.run_until(fork.nanoseconds + _SETTLING)
+            fork.run_until(fork.nanoseconds + SETTLING)
         elif fork.nanoseconds < self._settles_at:
             fork.run_until(self._settles_at)
         return fork
@@ -329,7 +200,7 @@ class Machine:
 
     def set_video(self, mode: str) -> None:
         self.board.video = mode
-        self._settles_at = self.board.nanoseconds + _SETTLING
+        self._settles_at = self.board.nanoseconds + SETTLING
         self._tell(EventKind.VIDEO_CHANGED, self.board.video)
 
     def set_plugged(self, plugged: bool) -> None:

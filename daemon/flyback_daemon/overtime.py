@@ -21,7 +21,8 @@ class Overtime:
         self._workers = workers
         self._add_worker = add_worker
         self._drop_worker = drop_worker
-        self._all_busy = threading.Condition()
+        self._lock = threading.Lock()
+        self._all_busy = threading.Condition(self._lock)
         # By thread, its CPU time when it began. One that has a stand-in is taken out.
         self._began: dict[int, float] = {}
         self._stand_ins = 0
@@ -31,26 +32,26 @@ class Overtime:
 
     def __enter__(self) -> None:
         """A worker begins a job."""
-        with self._all_busy:
+        with self._lock:
             self._began[threading.get_ident()] = time.thread_time()
             if len(self._began) >= self._workers:
                 self._all_busy.notify()
 
     def __exit__(self, *_: object) -> None:
-        with self._all_busy:
+        with self._lock:
             if self._began.pop(threading.get_ident(), None) is None:
                 self._stand_ins -= 1
                 self._drop_worker()
 
     def close(self) -> None:
-        with self._all_busy:
+        with self._lock:
             self._closed = True
             self._all_busy.notify()
         self._thread.join()
 
     def _watch(self) -> None:
         while True:
-            with self._all_busy:
+            with self._lock:
                 self._all_busy.wait_for(lambda: self._closed or len(self._began) >= self._workers)
                 if self._closed:
                     return

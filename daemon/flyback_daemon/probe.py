@@ -95,9 +95,10 @@ def with_own_lines(fork: Board) -> Board:
     return fork
 
 
-def read_edid(board: Board) -> bytes:
+def read_edid(fork: Board) -> bytes:
+    """This one uses its fork up."""
     with answering("an EDID read"):
-        return board.fork().read_edid() if board.profile else host.read_edid(_PatientFork(board))
+        return fork.read_edid() if fork.profile else host.read_edid(_PatientFork(fork))
 
 
 def read_monitor_name(board: Board) -> str:

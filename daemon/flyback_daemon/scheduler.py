@@ -9,15 +9,17 @@ import asyncio
 import heapq
 import itertools
 import logging
+import math
 import os
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from flyback_daemon.overtime import Overtime
+from flyback_daemon.sleepers import Sleepers
 from flyback_ddc.errors import DaemonUnavailableError, FlybackError
 
 _HEAD_START_SECONDS = 0.05
@@ -30,7 +32,6 @@ _TICKS_A_SECOND = 1000
 _SHORTEST_TICK, _LONGEST_TICK = 0.1, 0.5
 
 _ResultT = TypeVar("_ResultT")
-_ValueT = TypeVar("_ValueT")
 _log = logging.getLogger(__name__)
 
 
@@ -44,7 +45,8 @@ class _Job(NamedTuple):
 class Scheduler:
     def __init__(self, workers: int | None = None) -> None:
         count = workers or min(max(len(os.sched_getaffinity(0)), _WORKERS[0]), _WORKERS[-1])
-        self._changed = threading.Condition()
+        self._lock = threading.Lock()
+        self._sleepers = Sleepers(self._lock)
         self._queue: list[_Job] = []
         # For each owner that is running a job, the jobs that came due meanwhile.
         self._parked: dict[object, list[_Job]] = {}
@@ -52,29 +54,27 @@ class Scheduler:
         self.closed = False
         self._threads: list[threading.Thread] = []
         self._surplus = 0
-        # When each idle worker will wake by itself.
-        self._alarms: list[float] = []
         self._overtime = Overtime(count, self.add_worker, self.drop_worker)
         for _ in range(count):
             self.add_worker()
 
     def add_worker(self) -> None:
         thread = threading.Thread(target=self._work, name="flyback-worker", daemon=True)
-        with self._changed:
+        with self._lock:
             self._threads = [*filter(threading.Thread.is_alive, self._threads), thread]
             thread.start()
 
     def drop_worker(self) -> None:
-        with self._changed:
+        with self._lock:
             self._surplus += 1
-            self._changed.notify_all()
+            self._sleepers.wake_all()
 
     def close(self) -> None:
         """Wait for the jobs that are running. The others fail."""
         self._overtime.close()
-        with self._changed:
+        with self._lock:
             self.closed = True
-            self._changed.notify_all()
+            self._sleepers.wake_all()
         for thread in self._threads:
             thread.join()
 
@@ -87,21 +87,18 @@ class Scheduler:
         """Each clock has one job waiting."""
         return min(max(len(self._queue) / _TICKS_A_SECOND, _SHORTEST_TICK), _LONGEST_TICK)
 
-    def submit(self, lane: "Lane", work: Callable[[], object], at: float) -> None:
-        """The work runs even if the lane closes meanwhile. It must not raise."""
-        with self._changed:
-            lane.check_open()
-            self._enqueue(_Job(at, next(self._numbers), lane, work))
+    def submit(
+        self, lane: "Lane", work: Callable[[], object], at: float, wake: bool = True
+    ) -> None:
+        """The work runs even if the lane closes meanwhile. It must not raise.
 
-    def resubmit(self, lane: "Lane", work: Callable[[], object], at: float) -> None:
-        """From a job's last line: its worker looks at the queue next, so none need be woken."""
-        with self._changed:
+        From a job's last line no worker need be woken, since its own looks at the queue next.
+        """
+        with self._lock:
             lane.check_open()
             heapq.heappush(self._queue, _Job(at, next(self._numbers), lane, work))
-
-    def _enqueue(self, job: _Job) -> None:
-        heapq.heappush(self._queue, job)
-        self._changed.notify()
+            if wake:
+                self._sleepers.wake_one()
 
     def _work(self) -> None:
         while job := self._take():
@@ -110,42 +107,32 @@ class Scheduler:
             self._release(job.lane)
 
     def _take(self) -> _Job | None:
-        with self._changed:
+        with self._lock:
             while self._queue or not self.closed:
                 if self._surplus:
                     self._surplus -= 1
-                    self._changed.notify()  # This worker may have been woken for a job.
+                    self._sleepers.wake_one()  # This worker may have been woken for a job.
                     break
                 if not self._queue:
-                    self._changed.wait()
+                    self._sleepers.sleep()
                     continue
-                if self._queue[0].deadline > time.monotonic() and not self.closed:
-                    self._sleep_until(self._queue[0].deadline)
+                if (due := self._queue[0].deadline) > time.monotonic() and not self.closed:
+                    self._sleepers.sleep(math.inf if self._sleepers.will_wake_by(due) else due)
                     continue
                 job = heapq.heappop(self._queue)
                 if job.lane.owner not in self._parked:
                     self._parked[job.lane.owner] = []
-                    if self._queue and self._needs_a_worker(self._queue[0]):
-                        self._changed.notify()
+                    if self._queue and not self._sleepers.will_wake_by(self._queue[0].deadline):
+                        self._sleepers.wake_one()
                     return job
                 self._parked[job.lane.owner].append(job)
         return None
 
-    def _sleep_until(self, deadline: float) -> None:
-        if self._needs_a_worker(self._queue[0]):
-            self._alarms.append(deadline)
-            self._changed.wait(deadline - time.monotonic())
-            self._alarms.remove(deadline)
-        else:
-            self._changed.wait()
-
-    def _needs_a_worker(self, job: _Job) -> bool:
-        return not any(alarm <= job.deadline for alarm in self._alarms)
-
     def _release(self, lane: "Lane") -> None:
-        with self._changed:
+        with self._lock:
             for job in self._parked.pop(lane.owner):
-                self._enqueue(job)
+                heapq.heappush(self._queue, job)
+                self._sleepers.wake_one()
 
 
 class Lane:
@@ -161,28 +148,27 @@ class Lane:
 
     async def run(self, work: Callable[[], _ResultT], *, urgent: bool = True) -> _ResultT:
         """If this is cancelled, the work is either done whole or not begun."""
-        loop = asyncio.get_running_loop()
-        outcome: asyncio.Future[_ResultT] = loop.create_future()
-
-        def report(settle: Callable[[_ValueT], None], value: _ValueT) -> None:
-            if not outcome.cancelled():
-                settle(value)
-
-        def job() -> None:
-            if outcome.cancelled():
-                return
-            try:
-                self.check_open()
-                settle = partial(report, outcome.set_result, work())
-            except Exception as error:
-                settle = partial(report, outcome.set_exception, error)
-            with suppress(RuntimeError):  # The loop has closed.
-                loop.call_soon_threadsafe(settle)
-
-        async with self._places:
+        await self._places.acquire()
+        try:
+            outcome: asyncio.Future[_ResultT] = asyncio.get_running_loop().create_future()
             deadline = time.monotonic() - (_HEAD_START_SECONDS if urgent else 0)
-            self._scheduler.submit(self, job, deadline)
+            self._scheduler.submit(self, partial(self._carry_out, work, outcome), deadline)
             return await outcome
+        finally:
+            self._places.release()
+
+    def _carry_out(self, work: Callable[[], _ResultT], outcome: asyncio.Future[_ResultT]) -> None:
+        if outcome.cancelled():
+            return
+        try:
+            self.check_open()
+            result, error = work(), None
+        except Exception as failure:
+            result, error = None, failure
+        try:
+            outcome.get_loop().call_soon_threadsafe(_settle, outcome, result, error)
+        except RuntimeError:  # The loop has closed.
+            return
 
     def follow_with(self, work: Callable[[], object]) -> None:
         """Run work next that nobody waits for, unless the lane closes first."""
@@ -206,7 +192,7 @@ class Lane:
             try:
                 self.check_open()
                 wait = work()
-                self._scheduler.resubmit(self, job, time.monotonic() + wait)
+                self._scheduler.submit(self, job, time.monotonic() + wait, wake=False)
             except Exception:
                 if self._refusal is None and not self._scheduler.closed:
                     self.is_broken = True
@@ -236,6 +222,15 @@ class Lane:
         self._scheduler.check_open()
         if self._refusal:
             raise self._refusal()
+
+
+def _settle(outcome: asyncio.Future[Any], result: object, error: Exception | None) -> None:
+    if outcome.cancelled():
+        return
+    if error is None:
+        outcome.set_result(result)
+    else:
+        outcome.set_exception(error)
 
 
 def stopping() -> DaemonUnavailableError:

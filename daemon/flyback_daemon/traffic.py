@@ -73,6 +73,11 @@ class EdidReads:
         return begins
 
 
+def commands(messages: Sequence[Message]) -> list[Write]:
+    """The writes of more than an offset, which alone can change a setting."""
+    return [each for each in messages if isinstance(each, Write) and len(each.data) > 1]
+
+
 def vcp_setting(message: Message) -> tuple[int, int] | None:
     """The code and value, if the message is a well-formed Set VCP."""
     if not isinstance(message, Write) or message.address != ddcci.ADDRESS:
@@ -83,11 +88,6 @@ def vcp_setting(message: Message) -> tuple[int, int] | None:
     return payload[1], int.from_bytes(payload[2:], "big")
 
 
-def has_unknown_effect(message: Message) -> bool:
-    """Whether it writes something other than an offset, a question or a well-formed Set VCP."""
-    return (
-        isinstance(message, Write)
-        and message.length > 1
-        and not _expects_reply(message)
-        and vcp_setting(message) is None
-    )
+def has_unknown_effect(command: Write) -> bool:
+    """Whether it is neither a question nor a well-formed Set VCP."""
+    return not _expects_reply(command) and vcp_setting(command) is None

@@ -74,7 +74,7 @@ class Faults:
                 raise InputError(f"{_dashed(field.name)} takes {wanted}, not {value!r:.40}.")
 
     def __bool__(self) -> bool:
-        return self != NO_FAULTS
+        return self is not NO_FAULTS and self != NO_FAULTS
 
 
 def _complaint(name: str, value: Any) -> str | None:

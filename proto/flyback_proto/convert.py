@@ -194,12 +194,16 @@ def encode_messages(messages: Sequence[Message]) -> list[wire.I2cMessage]:
 
 
 def decode_messages(messages: Sequence[wire.I2cMessage]) -> list[Message]:
-    if not all(each.HasField("direction") for each in messages):
-        raise InputError("each message of a transfer needs either `write` or `read`.")
-    return [
-        Read(each.address, each.read) if each.HasField("read") else Write(each.address, each.write)
-        for each in messages
-    ]
+    return list(map(_decode_message, messages))
+
+
+def _decode_message(message: wire.I2cMessage) -> Message:
+    match message.WhichOneof("direction"):
+        case "read":
+            return Read(message.address, message.read)
+        case "write":
+            return Write(message.address, message.write)
+    raise InputError("each message of a transfer needs either `write` or `read`.")
 
 
 def encode_failure(error: TransferError) -> wire.Failure:

@@ -173,7 +173,7 @@ def a_transfer(data):
         check_messages(messages)
         reads = [data[: each.length].ljust(each.length) for each in messages if type(each) is Read]
         traffic.Conversation().follow(messages, reads), traffic.EdidReads().begins_in(messages)
-        for each in messages:
+        for each in traffic.commands(messages):
             traffic.vcp_setting(each), traffic.has_unknown_effect(each)
 
 

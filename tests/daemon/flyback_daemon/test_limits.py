@@ -161,7 +161,7 @@ async def test_long_jobs_on_every_worker_hold_up_no_other_device(two_workers, lo
 
 async def test_a_costly_board_runs_in_shorter_steps(local_daemon, monkeypatch):
     machine = local_daemon.devices["monitor"]._machine
-    monkeypatch.setattr("flyback_daemon.machine._SLICE", 0)
+    monkeypatch.setattr("flyback_daemon.timekeeper._SLICE", 0)
     first, second = (10**9 - machine.advance(10**9)[0] for _ in range(2))
     assert second < first / 10
 
@@ -210,7 +210,7 @@ async def test_a_call_whose_deadline_passes_while_it_waits_is_never_made(local_d
             await hasty.device("monitor").transfer(LONG_READ)
 
         async def nothing_waits():
-            return len(local_daemon.devices["monitor"]._turns._waiters) == 1
+            return not local_daemon.devices["monitor"]._turns._waiters
 
         await eventually(nothing_waits)
     assert (await client.device("monitor").status()).transfers == 0

@@ -114,3 +114,13 @@ async def test_a_waiter_that_gives_up_blocks_nobody():
     impatient.cancel()
     await bus.start("a", Read(0x37, 11), reads=[REPLY])
     assert bus.order == ["a", "a", "c"]
+
+
+async def test_a_waiter_that_gives_up_just_as_its_turn_comes_passes_it_on():
+    bus = Bus()
+    async with bus.turns.take():
+        impatient = await bus.start("b", PROBE)
+        await bus.start("c", PROBE)
+    impatient.cancel()
+    await bus.start("d", PROBE)
+    assert bus.order == ["c", "d"]
