@@ -133,7 +133,8 @@ class Devices(Mapping[str, LocalDevice]):
         config = plan.config
         assert config
         cable = self._cables.setdefault(config.link or name, Cable())
-        lane, journal = Lane(self._scheduler, cable), Journal(name, self._hub.publish)
+        lane = Lane(self._scheduler, cable)
+        journal = Journal(name, self._hub.publish, self._hub.is_watched)
         clock = self[config.link].clock if config.link and config.link in self else config.clock
 
         def build() -> tuple[Machine, Baseline, Record]:

@@ -4,6 +4,7 @@ import logging
 import time
 from collections import deque
 from collections.abc import Callable, Iterable
+from functools import partial
 
 from flyback_ddc.device import Diagnostic, Event, EventKind, Reset
 
@@ -15,10 +16,11 @@ _log = logging.getLogger(__name__)
 
 
 class Journal:
-    def __init__(self, device: str, publish: Callable[[Event], None]) -> None:
+    def __init__(self, device: str, publish: Callable[[Event], None], is_watched: Callable[[str], bool] = lambda device: True) -> None:
         self.resets: deque[Reset] = deque(maxlen=_KEPT)
         self.diagnostics: deque[Diagnostic] = deque(maxlen=_KEPT)
         self.listeners = [publish]
+        self.is_watched = partial(is_watched, device)
         self._device = device
         self._minute_ends = 0.0
         self._lines = 0

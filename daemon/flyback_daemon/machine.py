@@ -93,7 +93,7 @@ class Machine(Timekeeper):
         return reads
 
     def _overhear(self, messages: Sequence[Message]) -> None:
-        if self._edid_reads.begins_in(messages):
+        if self._edid_reads.begins_in(messages) and self.journal.is_watched():
             self._tell(EventKind.EDID_READ)
         commands = traffic.commands(messages)
         if commands and any(map(traffic.has_unknown_effect, commands)):

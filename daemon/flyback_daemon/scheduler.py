@@ -219,7 +219,8 @@ class Lane:
         self._refusal = refusal
 
     def check_open(self) -> None:
-        self._scheduler.check_open()
+        if self._scheduler.closed:
+            raise stopping()
         if self._refusal:
             raise self._refusal()
 

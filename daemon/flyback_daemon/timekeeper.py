@@ -127,7 +127,8 @@ class Timekeeper:
 
     def _after_running(self) -> None:
         for each in self.cable:
-            each.journal.record(each.board.take_events())
+            if events := each.board.take_events():
+                each.journal.record(events)
             if each.board.faults.flapping_hotplug:
                 each._follow_plug()
             if each._pace:
