@@ -116,20 +116,32 @@ static void look_ahead(board *b) {
     }
     glide_plan(b, b->deadline);
     b->deadline = earlier(b->deadline, b->nets.host.deadline);
+}
+
+static void end_run(board *b) {
     b->near_registers = 0;
-    b->memory.limit = 0; // the deadline or an interrupt line may have moved
+    b->memory.limit = 0;
 }
 
 void board_update(board *b) {
     nets_settle(b);
     look_ahead(b);
+    end_run(b); // the deadline or an interrupt line may have moved
 }
 
+// Most register writes move no pin and bring nothing forward. Then the CPU's run goes on.
 void board_heed_chip(board *b) {
-    if (b->pins_moved || b->takes_long_way) {
-        nets_settle(b);
+    if (b->pins_moved || !b->near_registers) {
+        board_update(b);
+        return;
     }
+    moment deadline = b->deadline, glide_end = b->glide.until;
     look_ahead(b);
+    const cpu_model *cpu = b->model->cpu;
+    if (b->deadline < deadline || b->glide.until != glide_end || b->activity != CPU_RUNNING ||
+        !cpu->is_undisturbed || !cpu->is_undisturbed(&b->cpu)) {
+        end_run(b);
+    }
 }
 
 void board_catch_up(board *b, moment time) {

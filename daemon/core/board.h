@@ -136,10 +136,10 @@ void board_note_reserved(board *b, const char *verb, uint16_t address, access_ki
 
 // Between the board's own files
 
-// board_update, when nothing but the chip can have changed.
+// board_update, after a register access.
 void board_heed_chip(board *b);
 void board_catch_up(board *b, moment time);
-// Sets `near_registers` for one run of the CPU, or until board_update.
+// Sets `near_registers` for one run of the CPU.
 void board_open_registers(board *b);
 void board_run_cpu(board *b, moment until);
 void board_heed_reset_pins(board *b, pin_set low);

@@ -16,7 +16,12 @@ _log = logging.getLogger(__name__)
 
 
 class Journal:
-    def __init__(self, device: str, publish: Callable[[Event], None], is_watched: Callable[[str], bool] = lambda device: True) -> None:
+    def __init__(
+        self,
+        device: str,
+        publish: Callable[[Event], None],
+        is_watched: Callable[[str], bool] = lambda device: True,
+    ) -> None:
         self.resets: deque[Reset] = deque(maxlen=_KEPT)
         self.diagnostics: deque[Diagnostic] = deque(maxlen=_KEPT)
         self.listeners = [publish]

@@ -18,8 +18,8 @@
 #define OUT_OF_LINE static __attribute__((noinline))
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
-// TRAP_CODE is for a block in which an instruction may reach a TRAP_READ with one of its own bytes.
-// Anywhere else, a CPU may take those bytes without looking.
+// TRAP_CODE is for a block in which an instruction's own bytes may reach a TRAP_READ or the end of
+// memory. Anywhere else, a CPU may take them without looking.
 enum { TRAP_READ = 1, TRAP_WRITE = 2, TRAP_CODE = 4 };
 
 // A dummy access has its side effects, but is nobody's mistake.
@@ -137,5 +137,7 @@ typedef struct {
     void (*reset)(void *cpu, const cpu_bus *bus);
     // Runs one instruction or interrupt entry, and then more, at most until the bus's limit.
     void (*run)(void *cpu, cpu_bus *bus);
+    // Optional. Whether a run may go on, as no interrupt is waiting to be taken.
+    bool (*is_undisturbed)(const void *cpu);
     void (*visit)(visitor *v, void *cpu);
 } cpu_model;

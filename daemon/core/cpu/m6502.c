@@ -82,7 +82,7 @@ ALWAYS_INLINE void execute(core *k, uint8_t opcode) {
     case 0xD0: branch(k, k->z_source != 0); break;                         // BNE
     case 0xF0: branch(k, k->z_source == 0); break;                         // BEQ
 
-    case 0x00: dummy_read(k, k->pc++); enter_interrupt(k, M6502_B); break; // BRK
+    case 0x00: implied(k); step_pc(k); enter_interrupt(k, M6502_B); break; // BRK
     case 0x4C: k->pc = absolute(k); break;                                 // JMP
     case 0x6C: k->pc = load_pointer(k, absolute(k)); break;                // JMP ()
     case 0x20: op_jsr(k); break;
@@ -115,7 +115,7 @@ ALWAYS_INLINE void execute(core *k, uint8_t opcode) {
     case 0xEA: implied(k); break;                                          // NOP
 
     default:
-        k->pc--;
+        k->pc = k->bus->pc;
         k->bus->cycle = k->cycle;
         cpu_bus_undefined_opcode(k->bus, opcode);
     }
@@ -130,7 +130,7 @@ ALWAYS_INLINE void run_instructions(core *k) {
         if (opcode == NO_OPCODE) {
             return;
         }
-        k->pc++;
+        step_pc(k);
         k->cycle++;
         execute(k, (uint8_t)opcode);
     } while (k->cycle < bus->limit && cpu_code_is_trapped(bus, k->pc) == k->code_is_trapped);
@@ -147,6 +147,11 @@ static bool interrupt_was_polled(const m6502 *cpu, uint64_t end) {
            (!masked && cpu->irq_from < after_poll && after_poll <= cpu->irq_until);
 }
 
+static bool is_undisturbed(const void *state) {
+    const m6502 *cpu = state;
+    return !cpu->nmi_pending && (!cpu->irq || cpu->p & M6502_I);
+}
+
 ALWAYS_INLINE void run_code(m6502 *cpu, cpu_bus *bus, bool is_trapped) {
     core k = {cpu,    bus,    is_trapped, bus->cycle, cpu->pc, cpu->a,
               cpu->x, cpu->y, cpu->s,     0,          0,       false};
@@ -156,13 +161,13 @@ ALWAYS_INLINE void run_code(m6502 *cpu, cpu_bus *bus, bool is_trapped) {
         implied(&k);
         enter_interrupt(&k, 0);
     } else {
-        if (cpu->nmi_pending || (cpu->irq && !(cpu->p & M6502_I))) {
+        if (!is_undisturbed(cpu)) {
             bus->limit = 0; // it came too late for that poll; the next will see it
         }
         run_instructions(&k);
     }
     bus->cycle = k.cycle;
-    cpu->pc = k.pc;
+    cpu->pc = (uint16_t)k.pc;
     cpu->a = k.a;
     cpu->x = k.x;
     cpu->y = k.y;
@@ -221,5 +226,6 @@ const cpu_model m6502_model = {
     .reset_cycles = 7,
     .reset = reset,
     .run = run,
+    .is_undisturbed = is_undisturbed,
     .visit = m6502_visit,
 };

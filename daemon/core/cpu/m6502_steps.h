@@ -10,7 +10,7 @@ typedef struct {
     cpu_bus *bus;
     bool code_is_trapped; // a constant, so each kind of code gets a loop of its own
     uint64_t cycle;
-    uint16_t pc;
+    size_t pc;
     uint8_t a, x, y, s;
     uint8_t n_source, z_source; // N is bit 7 of the one; Z is set when the other is 0
     bool c;
@@ -65,8 +65,14 @@ ALWAYS_INLINE void dummy_read(core *k, uint16_t address) {
     read_as(k, address, ACCESS_DUMMY);
 }
 
+// The top of memory counts as trapped.
+ALWAYS_INLINE void step_pc(core *k) {
+    k->pc = k->code_is_trapped ? (uint16_t)(k->pc + 1) : k->pc + 1;
+}
+
 ALWAYS_INLINE uint8_t read_code(core *k, access_kind kind) {
-    return k->code_is_trapped ? read_as(k, k->pc, kind) : (k->cycle++, k->bus->bytes[k->pc]);
+    return k->code_is_trapped ? read_as(k, (uint16_t)k->pc, kind)
+                              : (k->cycle++, k->bus->bytes[k->pc]);
 }
 
 // The second cycle of an instruction with no operand.
@@ -103,7 +109,7 @@ ALWAYS_INLINE void push_pc(core *k) {
 
 ALWAYS_INLINE uint8_t immediate(core *k) {
     uint8_t byte = read_code(k, ACCESS_DATA);
-    k->pc++;
+    step_pc(k);
     return byte;
 }
 
@@ -283,8 +289,9 @@ ALWAYS_INLINE void op_jsr(core *k) {
 
 ALWAYS_INLINE void op_rts(core *k) {
     uint8_t low = first_pull(k);
-    k->pc = (uint16_t)(low | pull(k) << 8);
-    dummy_read(k, k->pc++);
+    uint16_t last_byte = (uint16_t)(low | pull(k) << 8);
+    dummy_read(k, last_byte);
+    k->pc = (uint16_t)(last_byte + 1);
 }
 
 // Interrupts are looked at only between runs, so a run ends where one may have been unmasked.

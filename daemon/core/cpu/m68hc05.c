@@ -105,7 +105,7 @@ ALWAYS_INLINE void execute(core *k, uint8_t opcode) {
     case 0x9D: idle(k, 1); break;                                          // NOP
 
     default:
-        k->pc--;
+        k->pc = k->bus->pc;
         k->bus->cycle = k->cycle;
         cpu_bus_undefined_opcode(k->bus, opcode);
     }
@@ -137,11 +137,16 @@ ALWAYS_INLINE void enter_interrupt(core *k) {
     take_vector(k, vector);
 }
 
+static bool is_undisturbed(const void *state) {
+    const m68hc05 *cpu = state;
+    return !m68hc05_pending(cpu) || cpu->ccr & M68HC05_I;
+}
+
 ALWAYS_INLINE void run_code(m68hc05 *cpu, cpu_bus *bus, bool is_trapped) {
     core k = {cpu,     bus, is_trapped, bus->cycle, bus->last_address, cpu->pc, cpu->a, cpu->x,
               cpu->sp, 0,   0,          false};
     set_condition_codes(&k, cpu->ccr);
-    if (m68hc05_pending(cpu) && !(cpu->ccr & M68HC05_I)) {
+    if (!is_undisturbed(cpu)) {
         enter_interrupt(&k);
     } else {
         run_instructions(&k);
@@ -189,5 +194,6 @@ const cpu_model m68hc05_model = {
     .reset_cycles = 3,
     .reset = reset,
     .run = run,
+    .is_undisturbed = is_undisturbed,
     .visit = m68hc05_visit,
 };

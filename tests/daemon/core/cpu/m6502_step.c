@@ -31,6 +31,7 @@ int main(void) {
             bus.bytes[addresses[i]] = value;
         }
         memset(bus.traps, traps ? TRAP_READ | TRAP_WRITE | TRAP_CODE : 0, sizeof bus.traps);
+        bus.traps[sizeof bus.traps - 1] |= TRAP_CODE;
         bus.cycle = bus.limit = 0;
         accesses[0] = '\0';
         m6502_model.run(&cpu, &bus);
