@@ -137,9 +137,8 @@ void board_heed_chip(board *b) {
     }
     moment deadline = b->deadline, glide_end = b->glide.until;
     look_ahead(b);
-    const cpu_model *cpu = b->model->cpu;
     if (b->deadline < deadline || b->glide.until != glide_end || b->activity != CPU_RUNNING ||
-        !cpu->is_undisturbed || !cpu->is_undisturbed(&b->cpu)) {
+        !b->model->cpu->is_undisturbed(&b->cpu)) {
         end_run(b);
     }
 }

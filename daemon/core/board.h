@@ -102,6 +102,9 @@ static inline uint64_t board_crystal_tick(const board *b) {
 
 // The CPU cycle in which the board's time falls.
 static inline uint64_t board_cycle(const board *b) {
+    if (b->cycle_nanoseconds) {
+        return b->now / b->cycle_nanoseconds;
+    }
     return board_crystal_tick(b) / b->model->crystal_ticks_per_cycle;
 }
 

@@ -2,10 +2,11 @@
 
 #include <string.h>
 
-// In cycles. A run shorter than the first is not worth a look.
-#define SHORTEST_RUN 128
+// In cycles
+#define SHORTEST_RUN 64
 #define SHORTEST_GAP 24
 #define LONGEST_GAP (1 << 18)
+#define TIME_TO_RETURN 512 // to the last loop, before another is looked for
 
 #define MAX_RAM ADDRESS_SPACE
 
@@ -16,13 +17,26 @@ static void run_freely(board *b) {
     b->near_registers = 0;
 }
 
-// False if anything happened that rules out a steady loop.
-static bool step(board *b, uint64_t limit) {
+// Runs whole instructions to `end`. False if anything happened that rules out a steady loop.
+static bool watch_until(board *b, uint64_t end, uint64_t limit) {
     cpu_bus *bus = &b->memory;
-    uint64_t one_instruction = bus->limit = bus->cycle + 1;
-    b->model->cpu->run(&b->cpu, bus);
-    return bus->limit == one_instruction && bus->cycle < limit && !b->idle.disturbed &&
-           !bus->asleep && b->stop == STOP_TIME;
+    bool is_steady = true;
+    b->idle.watching = true;
+    b->idle.disturbed = false;
+    bus->limit = end;
+    while (is_steady && bus->cycle < end) {
+        b->model->cpu->run(&b->cpu, bus);
+        is_steady = bus->limit == end && bus->cycle < limit && !b->idle.disturbed && !bus->asleep &&
+                    b->stop == STOP_TIME;
+    }
+    b->idle.watching = false;
+    return is_steady;
+}
+
+static void copy_registers(const board *b, uint32_t *values) {
+    for (const cpu_register *each = b->model->cpu->registers; each->name; each++) {
+        *values++ = board_register(b, each);
+    }
 }
 
 static bool registers_are(const board *b, const uint32_t *values) {
@@ -34,18 +48,8 @@ static bool registers_are(const board *b, const uint32_t *values) {
     return true;
 }
 
-// Steps until the registers are as they were. Returns how many steps that took, or 0.
-static uint32_t run_lap(board *b, uint64_t limit, uint32_t most_steps) {
-    uint32_t start[MAX_CPU_REGISTERS], *value = start;
-    for (const cpu_register *each = b->model->cpu->registers; each->name; each++) {
-        *value++ = board_register(b, each);
-    }
-    for (uint32_t steps = 1; steps <= most_steps && step(b, limit); steps++) {
-        if (registers_are(b, start)) {
-            return steps;
-        }
-    }
-    return 0;
+static unsigned block_of_pc(const board *b) {
+    return board_register(b, &b->model->cpu->registers[0]) / TRAP_BLOCK;
 }
 
 // All the RAM, and whatever lies between its parts.
@@ -66,31 +70,44 @@ static const void *find_ram(const board *b, size_t *size) {
     return b->memory.bytes + start;
 }
 
-// The cycles in a lap that changes nothing, or 0. Most looks end before RAM has to be copied.
-static uint64_t find_steady_lap(board *b, uint64_t limit) {
+// Steps until the registers are as they were, and notes that lap. Most searches end here, before
+// RAM has to be copied.
+static bool find_lap(board *b, uint64_t limit) {
     idle_watch *idle = &b->idle;
-    uint32_t steps = run_lap(b, limit, 4 + idle->lap_steps + idle->gap / 1024);
-    if (!steps) {
-        return 0;
+    uint32_t registers[MAX_CPU_REGISTERS], most_steps = 4 + idle->lap_steps + idle->gap / 1024;
+    copy_registers(b, registers);
+    uint64_t start = b->memory.cycle;
+    for (uint32_t steps = 1; steps <= most_steps && watch_until(b, b->memory.cycle + 1, limit);
+         steps++) {
+        if (registers_are(b, registers)) {
+            idle->lap_steps = steps;
+            idle->lap_cycles = b->memory.cycle - start;
+            idle->lap_block = block_of_pc(b);
+            return true;
+        }
     }
+    return false;
+}
+
+// Runs one more lap. Returns its cycles if it has changed nothing, or else 0.
+static uint64_t prove_lap(board *b, uint64_t limit) {
+    uint32_t registers[MAX_CPU_REGISTERS];
+    copy_registers(b, registers);
     size_t size;
     const void *ram = find_ram(b, &size);
     uint8_t before[MAX_RAM];
     memcpy(before, ram, size);
     uint64_t start = b->memory.cycle;
-    if (!run_lap(b, limit, steps) || memcmp(before, ram, size)) {
-        return 0;
-    }
-    idle->lap_steps = steps;
-    return b->memory.cycle - start;
+    bool is_same = watch_until(b, earlier(start + b->idle.lap_cycles, limit), limit) &&
+                   registers_are(b, registers) && !memcmp(before, ram, size);
+    return is_same ? b->memory.cycle - start : 0;
 }
 
-static void look(board *b, uint64_t limit) {
+static void look(board *b, bool searches) {
     idle_watch *idle = &b->idle;
-    idle->watching = true;
-    idle->disturbed = false;
-    uint64_t lap = find_steady_lap(b, limit);
-    idle->watching = false;
+    uint64_t limit = b->memory.limit;
+    uint64_t lap = !searches || find_lap(b, limit) ? prove_lap(b, limit) : 0;
+    idle->expects_return = lap;
     if (!lap) {
         idle->gap = (uint32_t)earlier(2 * idle->gap + SHORTEST_GAP, LONGEST_GAP);
         idle->next_look = b->memory.cycle + idle->gap;
@@ -101,18 +118,44 @@ static void look(board *b, uint64_t limit) {
     b->memory.cycle += skipped;
     b->short_cuts.skipped_cycles += skipped;
     idle->gap = 0;
-    b->memory.limit = idle->next_look = limit;
+    idle->next_look = limit + TIME_TO_RETURN;
+    b->memory.limit = limit;
     run_freely(b);
+}
+
+static bool is_worth_a_look(const board *b, uint64_t limit) {
+    return limit >= b->memory.cycle + SHORTEST_RUN && b->model->cpu->is_undisturbed(&b->cpu);
+}
+
+// After an interrupt the CPU mostly comes back to the last loop, which then needs no search.
+static void await_return(board *b) {
+    cpu_bus *bus = &b->memory;
+    idle_watch *idle = &b->idle;
+    uint64_t limit = bus->limit;
+    if (block_of_pc(b) != idle->lap_block) {
+        uint64_t end = bus->limit = earlier(limit, idle->next_look);
+        bus->traps[idle->lap_block] |= TRAP_ARRIVAL;
+        run_freely(b);
+        bus->traps[idle->lap_block] &= ~TRAP_ARRIVAL;
+        if (bus->limit != end || b->stop != STOP_TIME || block_of_pc(b) != idle->lap_block ||
+            !is_worth_a_look(b, limit)) {
+            return;
+        }
+    }
+    bus->limit = limit;
+    look(b, false);
 }
 
 void idle_run_cpu(board *b) {
     cpu_bus *bus = &b->memory;
-    if (b->takes_long_way || bus->limit < bus->cycle + SHORTEST_RUN) {
+    if (b->takes_long_way || !is_worth_a_look(b, bus->limit)) {
         run_freely(b);
-    } else if (bus->cycle < b->idle.next_look) {
+    } else if (bus->cycle >= b->idle.next_look) {
+        look(b, true);
+    } else if (b->idle.expects_return) {
+        await_return(b);
+    } else {
         bus->limit = earlier(bus->limit, b->idle.next_look);
         run_freely(b);
-    } else {
-        look(b, bus->limit);
     }
 }

@@ -12,7 +12,12 @@ typedef struct {
     bool watching, disturbed;
     uint64_t next_look; // a cycle
     uint32_t gap;       // to the look after that: it grows while there is nothing to find
-    uint32_t lap_steps; // of the last loop that was found
+
+    // The last loop that was found
+    uint32_t lap_steps;
+    uint64_t lap_cycles;
+    unsigned lap_block;
+    bool expects_return; // the last look proved it
 } idle_watch;
 
 // In place of the CPU's own `run`, and with the same promise.

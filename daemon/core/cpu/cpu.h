@@ -19,8 +19,9 @@
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
 // TRAP_CODE is for a block in which an instruction's own bytes may reach a TRAP_READ or the end of
-// memory. Anywhere else, a CPU may take them without looking.
-enum { TRAP_READ = 1, TRAP_WRITE = 2, TRAP_CODE = 4 };
+// memory. Anywhere else, a CPU may take them without looking. TRAP_ARRIVAL is a hint that a run
+// had better end on coming to the block.
+enum { TRAP_READ = 1, TRAP_WRITE = 2, TRAP_CODE = 4, TRAP_ARRIVAL = 8 };
 
 // A dummy access has its side effects, but is nobody's mistake.
 typedef enum { ACCESS_DATA, ACCESS_DUMMY } access_kind;
@@ -62,7 +63,7 @@ void cpu_bus_skipped_opcode(cpu_bus *bus, uint8_t opcode);
 void cpu_bus_missing_ram(cpu_bus *bus, uint8_t address);
 
 ALWAYS_INLINE bool cpu_code_is_trapped(const cpu_bus *bus, size_t address) {
-    return bus->traps[address / TRAP_BLOCK] & TRAP_CODE;
+    return bus->traps[address / TRAP_BLOCK] & (TRAP_CODE | TRAP_ARRIVAL);
 }
 
 // One bus cycle each, for a CPU that keeps its count of cycles in a local.
@@ -137,7 +138,7 @@ typedef struct {
     void (*reset)(void *cpu, const cpu_bus *bus);
     // Runs one instruction or interrupt entry, and then more, at most until the bus's limit.
     void (*run)(void *cpu, cpu_bus *bus);
-    // Optional. Whether a run may go on, as no interrupt is waiting to be taken.
+    // Whether a run may go on, as no interrupt is waiting to be taken.
     bool (*is_undisturbed)(const void *cpu);
     void (*visit)(visitor *v, void *cpu);
 } cpu_model;

@@ -149,6 +149,11 @@ ALWAYS_INLINE void enter_interrupt(core *k, unsigned level) {
     k->cycle += CALL_CYCLES;
 }
 
+static bool is_undisturbed(const void *state) {
+    const marc4 *cpu = state;
+    return !(cpu->ccr & MARC4_I) || !waiting_levels(cpu);
+}
+
 static void run(void *state, cpu_bus *bus) {
     marc4 *cpu = state;
     core k = {.cpu = cpu, .bus = bus, .cycle = bus->cycle, .pc = cpu->pc & PC_MASK};
@@ -212,5 +217,6 @@ const cpu_model marc4_model = {
     .reset_cycles = CALL_CYCLES,
     .reset = reset,
     .run = run,
+    .is_undisturbed = is_undisturbed,
     .visit = marc4_visit,
 };
