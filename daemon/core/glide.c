@@ -113,7 +113,7 @@ void glide_to(board *b, moment time) {
         if (host->clocks == DATA_CLOCKS) {
             host_handle(host, b->transfer, I2C_RECEIVED, edge);
         }
-        sda = !host->pull_sda && !target->pull_sda;
+        sda = !(host->pull_sda | target->pull_sda);
     }
     leave_lines(b, scl, sda, edge - step);
     b->deadline = earlier(edge, b->glide.until);

@@ -132,8 +132,8 @@ static void preload_timer(board *b, uint8_t count) {
 
 // Interrupts (section 11), and all else that the board and the CPU must be told
 
-static void publish(board *b) {
-    nt68f62 *chip = &b->chip.nt68f62;
+static void set_interrupt_lines(board *b) {
+    const nt68f62 *chip = &b->chip.nt68f62;
     const uint8_t *r = chip->written;
     const uint8_t *requests = chip->irq_requests;
     bool irq = (requests[0] & r[IEIRQ0]) | (requests[1] & r[IEIRQ1]) | (requests[2] & r[IEIRQ2]);
@@ -143,6 +143,11 @@ static void publish(board *b) {
         m6502_set_irq(cpu, irq, board_cycle(b));
         m6502_set_nmi(cpu, nmi, board_cycle(b));
     }
+}
+
+static void publish(board *b) {
+    const nt68f62 *chip = &b->chip.nt68f62;
+    set_interrupt_lines(b);
     chip_outputs outputs = chip->ports;
     outputs.deadline = earlier(earlier(chip->watchdog_expiry, chip->timer_overflow),
                                earlier(chip->adc_done, chip->sync.deadline));
@@ -290,7 +295,10 @@ static void write_register(board *b, uint16_t address, uint8_t value, access_kin
     case NMIPOLL: chip->nmi_requests &= ~value; break;
     case IRQ0:
     case IRQ1:
-    case IRQ2: chip->irq_requests[address - IRQ0] &= ~value; break;
+    case IRQ2:
+        chip->irq_requests[address - IRQ0] &= ~value;
+        set_interrupt_lines(b); // a line that only drops is no news to the board
+        return;
     case BT: preload_timer(b, value); break;
     case BTCON: retime_timer(b, before); break;
     case ENADC:
