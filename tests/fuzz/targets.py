@@ -29,7 +29,7 @@ from flyback_ddc.sealed import DamagedError
 from flyback_ddc.symbols import parse_labels
 from flyback_proto import address, convert, credentials
 from flyback_proto.v1 import service_pb2 as rpc
-from fuzz import seeds
+from fuzz import i2c_dev, seeds
 
 _OUR_DATA = Path(flyback_chips.__file__).parent
 _DEVICE = mock.Mock()
@@ -192,6 +192,7 @@ TARGETS = {
     "edid-modes": (words(modes_for_an_edid), [b"1920x1080@60,800x600@75", b"2000x999@59.9rb"]),
     "edid-repair": (a_repair, seeds.EDIDS),
     "firmware": (board("firmware"), for_each_chip(*seeds.FIRMWARE)),
+    "i2c-dev": (i2c_dev.calls, i2c_dev.SEEDS),
     "i2c-words": (words(lambda line: parse_messages(line.split())), [b"w2@0x50 0 1+ r128"]),
     "labels": (parse_labels, [b"al 008002 .loop\nDEF start 0x100\n  00003001  end  a\n"]),
     "mqtt-command": (an_mqtt_command, seeds.COMMANDS),
