@@ -52,3 +52,13 @@ TRANSFERS = [
     rpc.TransferRequest(messages=convert.encode_messages(each)).SerializeToString()
     for each in (_GET_BRIGHTNESS, [Write(0x30, b"\0"), Write(0x50, b"\0"), Read(0x50, 128)])
 ]
+
+_START, _STOP = b"\xfd\xb4", b"\xfd\x1f"
+TRAFFIC = [
+    b"".join(_START + message + _STOP for message in messages)
+    for messages in [
+        [b"\xa0\0", b"\xa1" + EDIDS[0][:128]],
+        [bytes.fromhex("6e 51 82 01 10 ac"), bytes.fromhex("6f 6e 88 02 00 10 00 00 64 00 32 f2")],
+        [bytes.fromhex("6e 51 84 03 10 00 25 8d"), bytes.fromhex("6e 51 83 f3 00 00 4f")],
+    ]
+]

@@ -17,22 +17,26 @@ import flyback_chips
 from flyback_bridges.mqtt import _commands, _i2c
 from flyback_bridges.mqtt.settings import Settings
 from flyback_chips import Board, chips
-from flyback_chips._isa import marc4_assembler, source
+from flyback_chips._isa import listing, marc4_assembler, source
+from flyback_cli import run_command
 from flyback_cli.i2c_command import parse_messages
 from flyback_daemon import config, traffic
 from flyback_daemon.state import plan, record
-from flyback_ddc import ddcci, device, edid, edid_edit, edid_make, host, text, vcp
+from flyback_ddc import ddcci, device, edid, edid_edit, edid_make, faults, host, text, vcp
 from flyback_ddc.device import BoardSpec
 from flyback_ddc.errors import FlybackError
 from flyback_ddc.i2c import Read, check_messages
 from flyback_ddc.sealed import DamagedError
-from flyback_ddc.symbols import parse_labels
+from flyback_ddc.symbols import Symbols, parse_labels
+from flyback_ddc.trace import TrafficDecoder
+from flyback_ddc.waveform import Waveform
 from flyback_proto import address, convert, credentials
 from flyback_proto.v1 import service_pb2 as rpc
 from fuzz import i2c_dev, seeds
 
 _OUR_DATA = Path(flyback_chips.__file__).parent
 _DEVICE = mock.Mock()
+_SYMBOLS = Symbols([("start", 0x0F00), ("loop", 0x0F11), ("count", 0x80)])
 
 
 def run(name, data):
@@ -177,6 +181,41 @@ def a_transfer(data):
             traffic.vcp_setting(each), traffic.has_unknown_effect(each)
 
 
+def fault_settings(line):
+    found = faults.change_faults(
+        faults.NO_FAULTS, [each.partition("=")[::2] for each in line.split()]
+    )
+    faults.change_faults(faults.NO_FAULTS, faults.describe_faults(found).items())
+    Board().faults = found
+
+
+def a_listing(data):
+    cpu = ("6502", "68hc05", "MARC4")[sum(data[:1]) % 3]
+    list(listing.listing(cpu, [(0x0F00, data[1:257])], _SYMBOLS))
+
+
+def bus_traffic(data):
+    """Bytes go over the wires, each acknowledged. After $FD, one byte gives four raw levels."""
+    levels, octets = [3], iter(data)
+    for octet in octets:
+        if octet == 0xFD:
+            raw = next(octets, 0)
+            levels += [raw >> shift & 3 for shift in (6, 4, 2, 0)]
+        else:
+            levels += [2 * int(bit) + scl for bit in f"{octet:08b}0" for scl in (0, 1, 0)]
+    times = range(0, 5000 * len(levels), 5000)
+    decoder = TrafficDecoder()
+    decoder.feed(
+        Waveform(wires={"SCL": 0, "SDA": 1}, nanoseconds=times, levels=levels, until=times.stop)
+    )
+    decoder.finish()
+
+
+def run_options(line):
+    parse = run_command._parse_pin_setting if "=" in line else run_command._parse_dump
+    parse(line)
+
+
 CHIPS = [chip.name for chip in chips()]
 
 TARGETS = {
@@ -186,11 +225,16 @@ TARGETS = {
     "capabilities": (words(vcp.advertised_codes), [b"(prot(monitor)vcp(10 12 14(01 02)D6))"]),
     "config": (file(config.load_config), seeds.CONFIGS),
     "ddcci-reply": (replies, [b"\2\0\x10\0\0\x64\0\x32", b"\xe3\0\0(a)\xfe\xfe\xe3\0\3"]),
+    "disassembler": (a_listing, [bytes([cpu, *range(256)]) for cpu in range(3)]),
     "drive": (words(device.parse_drive), [b"1", b"2.5V", b"free"]),
     "duration": (words(text.parse_duration), [b"200ms", b"1.5 s"]),
     "edid": (an_edid, seeds.EDIDS),
     "edid-modes": (words(modes_for_an_edid), [b"1920x1080@60,800x600@75", b"2000x999@59.9rb"]),
     "edid-repair": (a_repair, seeds.EDIDS),
+    "faults": (
+        words(fault_settings),
+        [b"stuck-sda=20% stuck-time=1ms seed=7 strict=on unsupported=zero"],
+    ),
     "firmware": (board("firmware"), for_each_chip(*seeds.FIRMWARE)),
     "i2c-dev": (i2c_dev.calls, i2c_dev.SEEDS),
     "i2c-words": (words(lambda line: parse_messages(line.split())), [b"w2@0x50 0 1+ r128"]),
@@ -201,9 +245,12 @@ TARGETS = {
     "number": (words(text.parse_number), [b"80", b"0x50", b"$50", b"50h"]),
     "pem": (file(lambda path: credentials._read_pem(path, "", "CERTIFICATE")), seeds.PEM),
     "profile": (board("profile"), for_each_chip(*seeds.PROFILES)),
+    "run-options": (words(run_options), [b"ADC0=2.5V", b"0x80:16"]),
     "snapshot": (a_snapshot, [b'{"cpu.a": 1, "video": "off", "nets.host.clocks": 3}']),
     "state-file": (a_state_file, seeds.STATE),
+    "symbol": (words(lambda word: _SYMBOLS.describe(_SYMBOLS.find(word))), [b"loop+2", b"$80"]),
     "token": (file(credentials.read_token), [b"0123456789abcdef\n"]),
+    "trace": (bus_traffic, seeds.TRAFFIC),
     "transfer": (a_transfer, seeds.TRANSFERS),
     "vcp-code": (words(vcp.parse_code), [b"10", b"0xD6", b"brightness"]),
     "video": (words(a_video_mode), [b"800x600@60", b'"a" 40 8 9 10 11 6 7 8 9 -hsync csync']),
