@@ -2,7 +2,7 @@
 
 import asyncio
 import math
-from collections.abc import AsyncGenerator, Callable, Iterable, Sequence
+from collections.abc import AsyncGenerator, Awaitable, Callable, Iterable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
@@ -99,8 +99,10 @@ class LocalDevice:
             relay.end(reason())
         await self.traces.close(reason())
 
-    async def _ask(self, request: Callable[[Machine], _ResultT], urgent: bool = True) -> _ResultT:
-        return await self._lane.run(partial(self._serve, request), urgent=urgent)
+    def _ask(
+        self, request: Callable[[Machine], _ResultT], urgent: bool = True
+    ) -> Awaitable[_ResultT]:
+        return self._lane.run(partial(self._serve, request), urgent=urgent)
 
     def _serve(self, request: Callable[[Machine], _ResultT]) -> _ResultT:
         try:
@@ -121,7 +123,7 @@ class LocalDevice:
                 machine.observer.findings()
 
         for each in self._machine.cable:
-            if each.observer.is_outdated and self._hub.is_watched(each.name):
+            if each.observer.is_outdated and each.journal.is_watched():
                 self._lane.follow_with(partial(look, each))
 
     async def _ask_in_turn(self, request: Callable[[Machine], _ResultT]) -> _ResultT:

@@ -22,9 +22,11 @@ class Pace:
 
     def target(self, virtual: int) -> int:
         """The time that the board should catch up to."""
-        owed = self.owed(virtual)
-        self._offset -= max(0, owed - MAX_BACKLOG)
-        return virtual + min(owed, MAX_BACKLOG)
+        due = self._wall() + self._offset
+        if (skipped := due - virtual - MAX_BACKLOG) > 0:
+            self._offset -= skipped
+            return due - skipped
+        return due if due > virtual else virtual
 
     def skip(self, wall: int) -> None:
         """So much wall time does not count."""
@@ -32,4 +34,5 @@ class Pace:
 
     def keep_lead(self, virtual: int) -> None:
         """A board that ran ahead stays ahead, so a host's next pause counts in full."""
-        self._offset = max(self._offset, virtual - self._wall())
+        if (offset := virtual - self._wall()) > self._offset:
+            self._offset = offset

@@ -11,8 +11,8 @@ _OPCODE = 2
 def _expects_reply(message: Message) -> bool:
     """The checksum is left to the firmware, which may forgive a wrong one."""
     return (
-        isinstance(message, Write)
-        and message.address == ddcci.ADDRESS
+        message.address == ddcci.ADDRESS
+        and isinstance(message, Write)
         and message.length > ddcci.FRAMING_BYTES
         and message.data[_OPCODE] in ddcci.REPLY_TO
     )
@@ -62,14 +62,14 @@ class EdidReads:
     def begins_in(self, messages: Sequence[Message]) -> bool:
         begins, segment = False, 0
         for message in messages:
-            match message:
-                case Write(edid.SEGMENT_ADDRESS, data) if data:
-                    segment = data[0]
-                case Write(edid.ADDRESS, data) if data:
-                    self._at_offset_zero = data == b"\0"
-                case Read(edid.ADDRESS, length) if length:
+            if isinstance(message, Read):
+                if message.address == edid.ADDRESS and message.length:
                     begins |= self._at_offset_zero and segment == 0
                     self._at_offset_zero = False
+            elif message.address == edid.ADDRESS and message.data:
+                self._at_offset_zero = message.data == b"\0"
+            elif message.address == edid.SEGMENT_ADDRESS and message.data:
+                segment = message.data[0]
         return begins
 
 
