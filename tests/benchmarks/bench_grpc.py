@@ -1,8 +1,8 @@
 """A 128-byte EDID read over gRPC, on a Unix socket"""
 
-import statistics
 import time
 from contextlib import contextmanager
+from statistics import median, quantiles
 
 import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
@@ -15,22 +15,33 @@ from flyback_proto.v1 import service_pb2 as rpc
 from flyback_proto.v1.service_pb2_grpc import FlybackServiceStub
 
 ROUNDS = 3000
+# Where the kernel has put its threads makes one daemon slower than the next.
+DAEMONS = 5
 EDID_READ = [Write(0x50, b"\0"), Read(0x50, 128)]
 
 
 def measure():
-    with _calls(1) as calls:
-        alone = _waits(calls)
-    with _calls(1000) as calls:
-        crowded = _waits(calls)
-    empty = statistics.median(alone["empty"])
-    yield Figure("an empty call, median", 1e6 * empty, "µs")
+    alone, crowded = [], []
+    for _ in range(DAEMONS):
+        for count, runs in ((1, alone), (1000, crowded)):
+            with _calls(count) as calls:
+                runs.append(_waits(calls))
+    yield _median_of("an empty call, median", [1e6 * median(run["empty"]) for run in alone], "µs")
     for name in ("GetEdid", "Transfer"):
-        yield Figure(f"{name} over that", statistics.median(alone[name]) / empty, "x", at_most=1.5)
-        slow, slower = (statistics.quantiles(each[name], n=100)[98] for each in (alone, crowded))
-        note = f"{1e3 * slower:.2f} and {1e3 * slow:.2f} ms"
-        label = f"{name}, 99th percentile, 1000 over 1"
-        yield Figure(label, slower / slow, "x", at_most=3, note=note)
+        ratios = [median(run[name]) / median(run["empty"]) for run in alone]
+        yield _median_of(f"{name} over that", ratios, "x", at_most=1.5)
+        slow, slower = (
+            [quantiles(run[name], n=100)[98] for run in runs] for runs in (alone, crowded)
+        )
+        yield _median_of(f"{name}, 99th percentile", [1e3 * each for each in slow], "ms")
+        ratios = [many / one for one, many in zip(slow, slower, strict=True)]
+        yield _median_of("the same with 1000 monitors", ratios, "x", at_most=3)
+
+
+def _median_of(name, values, unit, **bounds):
+    return Figure(
+        name, median(values), unit, note=f"{min(values):.3g} to {max(values):.3g}", **bounds
+    )
 
 
 @contextmanager

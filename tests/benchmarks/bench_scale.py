@@ -3,14 +3,12 @@
 import time
 
 import flyback
-from benchmarks.farm import farm
-from benchmarks.measuring import Figure, resident_bytes, share_of_a_core
+from benchmarks.farm import clocks, farm, share_and_pace
+from benchmarks.measuring import Figure, resident_bytes
 from flyback import Clock
 from flyback_daemon.limits import MAX_DEVICES
 from support.daemon import running_daemon
 from support.roms import costly_monitor
-
-SECONDS = 8
 
 
 def measure():
@@ -39,25 +37,16 @@ def _figures(count, kind, share, more_memory, pace):
 
 
 def _cost(count, **options):
-    """A request makes up for one second at most, so a clock that falls behind is seen to."""
     with farm(count, **options) as (daemon, client):
-        sample = [client.device(f"m{n}") for n in range(0, count, 1 + count // 23)]
-        before = [_clocks(each) for each in sample]
-        share = share_of_a_core(daemon.process.pid, SECONDS)
-        after = [_clocks(each) for each in sample]
-        paces = [(b[0] - a[0]) / (b[1] - a[1]) for a, b in zip(before, after, strict=True)]
-        return share, resident_bytes(daemon.process.pid), min(paces)
-
-
-def _clocks(device):
-    return device.info().seconds, time.monotonic()
+        share, pace = share_and_pace(daemon, client, count)
+        return share, resident_bytes(daemon.process.pid), pace
 
 
 def _cycles_at_max(count):
     with running_daemon() as daemon, flyback.connect(daemon.target) as client:
         board = costly_monitor()
         devices = [client.add_device(f"d{n}", board, clock=Clock.MAX) for n in range(count)]
-        before = [_clocks(each) for each in devices]
+        before = [clocks(each) for each in devices]
         time.sleep(3)
-        after = [_clocks(each) for each in devices]
+        after = [clocks(each) for each in devices]
         return sum((b[0] - a[0]) / (b[1] - a[1]) for a, b in zip(before, after, strict=True))
