@@ -1,8 +1,8 @@
 // A board: a chip, the parts wired to it, and the graphics card at the other end of its cable.
 //
 // It is one flat struct with no I/O and no clock but its own, so the same inputs give the same
-// run, and a copy is a fork. The CPU runs ahead to the next deadline; everything else catches up
-// then, or when the CPU touches a register.
+// run, and a copy is a fork. The CPU runs ahead to the next deadline at which it could be
+// interrupted; everything else catches up then, or when the CPU touches a register.
 #pragma once
 
 #include "catalogue.h"
@@ -49,7 +49,9 @@ struct board {
 
     bool takes_long_way;
     short_cut_counts short_cuts;
-    uint32_t near_registers; // below this, an access need only see to the deadline
+    // Below this, an access need only see to the time. It is 0 but within a plain run of the CPU,
+    // which is also where a run may outlast a register write, and a port be quiet.
+    uint32_t near_registers;
     idle_watch idle;
     glide glide;
 

@@ -87,6 +87,13 @@ static board *furthest_behind(board *first, const board *except) {
     return found;
 }
 
+// Up to the next CPU, which may be behind now too, but one step at least if the two are level.
+static void take_turn(board *first, board *next, int64_t room) {
+    const board *rival = furthest_behind(first, next);
+    room = rival && cpu_lead(rival) < room ? cpu_lead(rival) : room;
+    board_run_cpu(next, later(next->now + (moment)room, cpu_time(next) + 1));
+}
+
 static stop_reason any_stop(board *first) {
     FOR_EACH_ON_CABLE(b, first) {
         if (b->stop != STOP_TIME) {
@@ -105,10 +112,9 @@ stop_reason cable_run(board *first, moment until) {
         moment left = from_now(first, until);
         moment quiet = earlier(span_to_deadline(first), left);
         board *next = furthest_behind(first, NULL);
-        if (next && cpu_lead(next) < (int64_t)earlier(quiet, INT64_MAX)) {
-            board *rival = furthest_behind(first, next);
-            moment room = rival ? earlier(quiet, from_now(rival, cpu_time(rival))) : quiet;
-            board_run_cpu(next, next->now + later(room, 1));
+        int64_t room = (int64_t)earlier(quiet, INT64_MAX);
+        if (next && cpu_lead(next) < room) {
+            take_turn(first, next, room);
             settle(first);
         } else if (left == 0 && span_to_deadline(first) > 0) {
             break;

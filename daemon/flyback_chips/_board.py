@@ -115,10 +115,10 @@ class Board(BoardPins):
         while True:
             stop = STOPS[self._core.run_transfer(self._end_of_slice(until))]
             self._after_running()
-            if outcome := self._core.take_outcome():
-                break
             if stop is Stop.PAUSED:
                 raise PausedError
+            if outcome := self._core.take_outcome():
+                break
             if self.nanoseconds >= until:
                 return None
         result, index, messages = outcome

@@ -96,7 +96,7 @@ def with_own_lines(fork: Board) -> Board:
 
 
 def read_edid(fork: Board) -> bytes:
-    """This one uses its fork up."""
+    """It moves the time of the board that it is given, to spare a second fork."""
     with answering("an EDID read"):
         return fork.read_edid() if fork.profile else host.read_edid(_PatientFork(fork))
 

@@ -70,8 +70,8 @@ class Timekeeper:
     def _catch_up(self, pace: Pace) -> None:
         now = self.board.nanoseconds
         target = pace.target(now)
-        if 0 < target - now <= min(self._step, _STEP):
-            self._run_step(target)
+        is_one_step = 0 < target - now <= min(self._step, _STEP)
+        if is_one_step and self._run_step(target) is not Stop.FAULT:
             return
         self._waited = 0.0
         while self.board.nanoseconds < target and self._waited < _WAIT_FOR_TARGETS:
@@ -107,18 +107,18 @@ class Timekeeper:
         ends = time.monotonic() + _SLICE
         while (now := self.board.nanoseconds) < target:
             began = time.thread_time()
-            goes_on = self._run_step(min(target, now + min(self._step, longest_step)))
+            stop = self._run_step(min(target, now + min(self._step, longest_step)))
             self._fit_step(self.board.nanoseconds - now, time.thread_time() - began)
-            if not goes_on or time.monotonic() >= ends:
-                return goes_on
+            if stop is Stop.PAUSED or time.monotonic() >= ends:
+                return stop is not Stop.PAUSED
         return True
 
-    def _run_step(self, target: int) -> bool:
+    def _run_step(self, target: int) -> Stop:
         stop = self.board.run_until(target)
         self._after_running()
         if stop is Stop.PAUSED:
             self._follow_debugger()
-        return stop is not Stop.PAUSED
+        return stop
 
     def _fit_step(self, nanoseconds: int, cpu_seconds: float) -> None:
         if nanoseconds >= _SHORTEST_STEP:

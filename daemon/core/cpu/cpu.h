@@ -35,8 +35,9 @@ typedef struct {
     uint8_t given;   // the latch as the chip has it
 } quiet_port;
 
-// RAM and ROM are plain bytes that the CPU touches directly. Any other access is trapped: it goes
-// to the functions below, with `cycle` set to the cycle in which it falls.
+// RAM and ROM are plain bytes that the CPU touches directly. Any other access, but to a quiet
+// port, is trapped: it goes to the functions below, with `cycle` set to the cycle in which it
+// falls.
 typedef struct {
     uint64_t cycle;
     uint64_t limit; // no instruction but the first starts at or after this; a trap may lower it

@@ -14,7 +14,7 @@ from flyback_ddc.i2c import Read, Write
 from support.firmware import board_running
 from support.hc05 import hc05_running
 from support.monitors import MONITOR_CHIPS, booted, request
-from support.twins import check_against_a_twin, short_cuts
+from support.twins import check_against_a_twin, everything, short_cuts, twin_of
 
 TRANSFERS = [
     [Write(0x50, b"\0"), Read(0x50, 12)],
@@ -91,8 +91,11 @@ def loop_over(registers, rng, load, store):
 
 # How to switch the block on at 0x50, and what keeps a transfer going.
 SERVERS_6502 = {
-    "nt68f62": ("lda #0 \n sta $24", "lda $23 \n inc $82 \n lda $82 \n sta $22"),
-    "wt6018": ("", "inc $82 \n lda $82 \n sta $18 \n lda #1 \n sta $19"),
+    "nt68f62": (
+        "lda #0 \n sta $24",
+        "lda #$55 \n sta $20 \n lda $23 \n inc $82 \n lda $82 \n sta $22",
+    ),
+    "wt6018": ("", "sta $1C \n inc $82 \n lda $82 \n sta $18 \n lda #1 \n sta $19"),
 }
 SERVERS_HC05 = {
     "mc68hc05bd3": (
@@ -127,6 +130,21 @@ def test_firmware_that_looks_at_the_pins_and_meddles(chip, rng):
     board = board_that_polls(chip, rng)
     board.pause(0.003)
     check(board, chip, rng)
+
+
+@pytest.mark.parametrize("chip", REGISTERS)
+@given(rng=RANDOM)
+def test_linked_boards_take_their_turns_alike_either_way(chip, rng):
+    boards = [board_that_polls(chip, rng), board_that_polls(rng.choice(list(REGISTERS)), rng)]
+    twins = list(map(twin_of, boards))
+    for first, second in (boards, twins):
+        first.pause(0.003)
+        second.link(first)
+    for action in ["begin", *["wait"] * 9] * 3:
+        number = rng.randrange(300_000)
+        for first, _ in (boards, twins):
+            act(first, action, number, [])
+        assert list(map(everything, boards)) == list(map(everything, twins))
 
 
 def test_a_loop_that_waits_for_an_edge_within_a_byte_sees_it():

@@ -203,3 +203,10 @@ def test_a_linked_board_holds_the_others_bus():
     assert not monitor.pin("SCL").level
     jammer.unlink()
     assert monitor.read_edid() == monitor.profile.edid
+
+
+def test_boards_that_are_linked_while_their_oscillators_settle_both_start():
+    first, second = (Board(BoardSpec(chip="mc68hc05bd3")) for _ in range(2))
+    first.link(second)
+    first.pause(0.01)
+    assert min(first.cycles, second.cycles) >= 20_000

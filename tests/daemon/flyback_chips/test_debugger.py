@@ -5,7 +5,7 @@ from flyback_chips._isa.marc4_assembler import Program
 from flyback_ddc.debug import PauseCause, PausedError, Point, PointKind
 from flyback_ddc.device import BoardSpec
 from flyback_ddc.errors import InputError
-from flyback_ddc.i2c import Read, Write
+from flyback_ddc.i2c import Read, TransferError, Write
 from support.firmware import Puppet, board_running
 from support.hc05 import hc05_running
 from support.monitors import booted
@@ -204,3 +204,16 @@ def test_a_mistake_is_refused_and_changes_nothing(make, change, complaint):
     with pytest.raises(InputError, match=complaint):
         change(debugger)
     assert (board._core.state(), debugger.state()) == before
+
+
+def test_a_pause_in_the_instruction_in_which_a_transfer_ends_is_reported():
+    """One of these delays has the write fall there."""
+    outcomes = set()
+    for laps in range(70, 110):
+        code = bytes([0xA2, laps, 0xCA, 0xD0, 0xFD, 0xE6, 0x80, 0x4C, 0, 0x80])
+        board = Board(BoardSpec(firmware=code, load_address=0x8000), start=0x8000)
+        Debugger(board).set_points([Point(0x80, PointKind.WRITE)])
+        with pytest.raises((PausedError, TransferError)) as raised:
+            board.transfer([Read(0x44, 1)])
+        outcomes.add((raised.type, board.paused))
+    assert outcomes == {(PausedError, True), (TransferError, False)}
