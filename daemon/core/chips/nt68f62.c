@@ -315,8 +315,8 @@ static void write_register(board *b, uint16_t address, uint8_t value, access_kin
     default:
         if (is_sync_register(address)) {
             nt68f62_sync_write(b, address, value, before);
-        } else if (is_ddc_register(address)) {
-            nt68f62_ddc_write(b, address, value, before);
+        } else if (is_ddc_register(address) && !nt68f62_ddc_write(b, address, value, before)) {
+            return;
         }
     }
     if (address <= ENADC) {

@@ -350,10 +350,15 @@ static unsigned index_of(uint16_t address) {
     return address >= CH1ADDR;
 }
 
-void nt68f62_ddc_write(board *b, uint16_t address, uint8_t value, uint8_t before) {
+bool nt68f62_ddc_write(board *b, uint16_t address, uint8_t value, uint8_t before) {
     channel c = channel_at(b, index_of(address));
     switch (address - c.index * CHANNEL_STRIDE) {
-    case CH0TXDAT: c.state->txdat_full = true; break;
+    case CH0TXDAT:
+        c.state->txdat_full = true;
+        if (c.state->wait != NT68F62_AWAITS_TXDAT) {
+            return false;
+        }
+        break;
     case CH0CON: write_con(c, value); break;
     case CH0CLK: write_clk(c, value, before); break;
     default: break;
@@ -361,6 +366,7 @@ void nt68f62_ddc_write(board *b, uint16_t address, uint8_t value, uint8_t before
     if (c.state->wait == NT68F62_AWAITS_TXDAT) {
         send_next(c);
     }
+    return true;
 }
 
 uint8_t nt68f62_ddc_peek(const board *b, uint16_t address) {
