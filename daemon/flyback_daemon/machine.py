@@ -146,8 +146,8 @@ class Machine(Timekeeper):
 
     def _settled_fork(self) -> Board:
         """So that whoever changes the video and asks at once is not told the old mode."""
-        fork = probe.without_faults(self.board.fork())
-        if fork.connected != self.board.connected:
+        fork = self.board.fork()
+        if fork.faults and probe.without_faults(fork).connected != self.board.connected:
             fork.run_until(fork.nanoseconds + SETTLING)
         elif fork.nanoseconds < self._settles_at:
             fork.run_until(self._settles_at)

@@ -69,10 +69,14 @@ def answering(question: str) -> Iterator[None]:
     try:
         yield
     except (TransferError, ReplyError) as error:
-        raise DeviceError(
-            f"the monitor does not answer {question}: {error}. `flyback status` shows its "
-            "resets and diagnostics."
-        ) from None
+        raise _unanswered(question, error) from None
+
+
+def _unanswered(question: str, error: Exception) -> DeviceError:
+    return DeviceError(
+        f"the monitor does not answer {question}: {error}. `flyback status` shows its "
+        "resets and diagnostics."
+    )
 
 
 def if_answered(ask: Callable[[Board], _ResultT], board: Board) -> _ResultT | None:
@@ -97,8 +101,10 @@ def with_own_lines(fork: Board) -> Board:
 
 def read_edid(fork: Board) -> bytes:
     """It moves the time of the board that it is given, to spare a second fork."""
-    with answering("an EDID read"):
+    try:
         return fork.read_edid() if fork.profile else host.read_edid(_PatientFork(fork))
+    except TransferError as error:
+        raise _unanswered("an EDID read", error) from None
 
 
 def read_monitor_name(board: Board) -> str:
