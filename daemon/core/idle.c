@@ -107,7 +107,8 @@ static void look(board *b, bool searches) {
     idle_watch *idle = &b->idle;
     uint64_t limit = b->memory.limit;
     uint64_t lap = !searches || find_lap(b, limit) ? prove_lap(b, limit) : 0;
-    idle->expects_return = lap;
+    // Searches that keep failing may only have fallen into an interrupt handler each time.
+    idle->expects_return = lap || (searches && idle->lap_cycles && idle->gap > TIME_TO_RETURN);
     if (!lap) {
         idle->gap = (uint32_t)earlier(2 * idle->gap + SHORTEST_GAP, LONGEST_GAP);
         idle->next_look = b->memory.cycle + idle->gap;

@@ -17,7 +17,7 @@ typedef struct {
     uint32_t lap_steps;
     uint64_t lap_cycles;
     unsigned lap_block;
-    bool expects_return; // the last look proved it
+    bool expects_return; // until the next search, or until it fails to repeat
 } idle_watch;
 
 // In place of the CPU's own `run`, and with the same promise.
