@@ -72,7 +72,7 @@ class Board(BoardPins):
         twin = object.__new__(type(self))  # in a tenth of the time that copy.copy takes
         vars(twin).update(vars(self))
         twin._stand_alone(self._core.fork())
-        if self._targets:
+        if self._targets.attached:
             twin._targets.lift_eeproms(twin._core)
         return twin
 

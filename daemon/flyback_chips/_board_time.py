@@ -114,7 +114,8 @@ class BoardTime:
 
     def _end_of_slice(self, until: int) -> int:
         """In slices, a recording never piles up, and a target's error comes out soon."""
-        return min(until, self.nanoseconds + _SLICE) if self._taps.open or self._targets else until
+        is_sliced = self._taps.open or self._targets.attached
+        return min(until, self.nanoseconds + _SLICE) if is_sliced else until
 
     def pause(self, seconds: float) -> None:
         """Let time pass. PausedError says that a debugger has stopped it."""
@@ -149,8 +150,10 @@ class BoardTime:
 
     def _after_running(self) -> None:
         for board in self._cable or [self]:
-            board._taps.deliver()
-            board._targets.raise_if_one_failed()
+            if board._taps.open:
+                board._taps.deliver()
+            if board._targets.failure:
+                raise board._targets.take_failure()
 
     # The CPU
 

@@ -107,11 +107,8 @@ class Targets:
 
     def __init__(self, wiring: Wiring) -> None:
         self._wiring = wiring
-        self._attached: dict[int, _Attached] = {}
-        self._error: BaseException | None = None
-
-    def __bool__(self) -> bool:
-        return bool(self._attached)
+        self.attached: dict[int, _Attached] = {}
+        self.failure: BaseException | None = None
 
     def attach(
         self,
@@ -127,16 +124,16 @@ class Targets:
                 f"a target is attached at {min(taken):#04x} on that bus already. Detach it, or "
                 "choose another address."
             )
-        number = next((n for n in range(1, MAX_TARGETS + 1) if n not in self._attached), None)
+        number = next((n for n in range(1, MAX_TARGETS + 1) if n not in self.attached), None)
         if number is None:
             raise InputError(f"a board takes {MAX_TARGETS} targets. Give one more addresses.")
         core.attach(bus, number, bytes(wanted), self._answer)
-        self._attached[number] = _Attached(bus, frozenset(wanted), _Collector(target, read_length))
+        self.attached[number] = _Attached(bus, frozenset(wanted), _Collector(target, read_length))
         self.lift_eeproms(core)
 
         def detach() -> None:
             core.detach(number)
-            del self._attached[number]
+            del self.attached[number]
             self.lift_eeproms(core)
 
         return Attachment(detach)
@@ -146,19 +143,19 @@ class Targets:
         for index, part in enumerate(self._wiring.eeproms):
             core.lift_eeprom(index, not self._addresses_on(part.bus).isdisjoint(part.addresses))
 
-    def raise_if_one_failed(self) -> None:
-        error, self._error = self._error, None
-        if error:
-            raise error
+    def take_failure(self) -> BaseException:
+        failure, self.failure = self.failure, None
+        assert failure
+        return failure
 
     def _addresses_on(self, bus: int) -> set[int]:
-        return {a for each in self._attached.values() if each.bus == bus for a in each.addresses}
+        return {a for each in self.attached.values() if each.bus == bus for a in each.addresses}
 
     def _answer(self, number: int, question: int, byte: int) -> int:
         try:
-            return self._attached[number].collector.answer(question, byte)
+            return self.attached[number].collector.answer(question, byte)
         except TransferError:
             return _REFUSED
         except BaseException as error:  # It cannot pass through the core.
-            self._error = self._error or error
+            self.failure = self.failure or error
             return _REFUSED
