@@ -19,8 +19,15 @@ _DEBUG = 7
 def log_to_stderr() -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_Lines(with_priorities=_stderr_is_the_journal()))
+    handler.addFilter(_is_no_lost_reply)
     handler.addFilter(Throttle())
     logging.basicConfig(level=logging.INFO, handlers=[handler])
+
+
+def _is_no_lost_reply(record: logging.LogRecord) -> bool:
+    """gRPC reports it as a bug if a client hangs up in the instant before its reply goes out."""
+    error = record.exc_info[1] if record.exc_info else None
+    return type(error).__name__ != "ExecuteBatchError"
 
 
 def _stderr_is_the_journal() -> bool:

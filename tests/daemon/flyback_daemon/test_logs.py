@@ -9,10 +9,12 @@ from flyback_daemon.logs import WARNINGS_A_MINUTE, Throttle
 
 SCRIPT = r"""
 import logging
+from grpc._cython.cygrpc import ExecuteBatchError
 from flyback_daemon.logs import log_to_stderr
 log_to_stderr()
 logging.info("fine")
 logging.warning("%s", "one\n<0>line\x1b[2J")
+logging.error("a client has hung up", exc_info=ExecuteBatchError("on a reply"))
 logging.error("bug", exc_info=ValueError("why"))
 """
 LINES = ["fine", r"one\n<0>line\x1b[2J", "bug", "ValueError: why"]
