@@ -142,20 +142,28 @@ class Lane:
         self.owner = owner or self
         self._scheduler = scheduler
         self._refusal: Callable[[], FlybackError] | None = None
-        self._places = asyncio.Semaphore(_QUEUED_PER_LANE)
+        # A call that comes alone has a place of its own, which spares it the semaphore.
+        self._calls = 0
+        self._places = asyncio.Semaphore(_QUEUED_PER_LANE - 1)
         self.is_broken = False
         """Its background work has raised, and no longer runs."""
 
     async def run(self, work: Callable[[], _ResultT], *, urgent: bool = True) -> _ResultT:
         """If this is cancelled, the work is either done whole or not begun."""
-        await self._places.acquire()
+        self._calls += 1
         try:
-            outcome: asyncio.Future[_ResultT] = asyncio.get_running_loop().create_future()
-            deadline = time.monotonic() - (_HEAD_START_SECONDS if urgent else 0)
-            self._scheduler.submit(self, partial(self._carry_out, work, outcome), deadline)
-            return await outcome
+            if self._calls == 1:
+                return await self._queue(work, urgent)
+            async with self._places:
+                return await self._queue(work, urgent)
         finally:
-            self._places.release()
+            self._calls -= 1
+
+    def _queue(self, work: Callable[[], _ResultT], urgent: bool) -> asyncio.Future[_ResultT]:
+        outcome: asyncio.Future[_ResultT] = asyncio.get_running_loop().create_future()
+        deadline = time.monotonic() - (_HEAD_START_SECONDS if urgent else 0)
+        self._scheduler.submit(self, partial(self._carry_out, work, outcome), deadline)
+        return outcome
 
     def _carry_out(self, work: Callable[[], _ResultT], outcome: asyncio.Future[_ResultT]) -> None:
         if outcome.cancelled():

@@ -1,6 +1,5 @@
 """What the benchmarks share."""
 
-import os
 import resource
 import time
 from dataclasses import dataclass
@@ -52,12 +51,8 @@ def best_rates(*works, rounds=5):
 
 
 def process_cpu_seconds(pid):
-    """From the scheduler's own count, which is finer than clock ticks."""
-    threads = Path(f"/proc/{pid}/task").glob("*/schedstat")
-    if nanoseconds := sum(int(path.read_text().split()[0]) for path in threads):
-        return nanoseconds / 1e9
-    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+    """By its CPU clock, as clock_getcpuclockid makes it, which counts threads that have ended."""
+    return time.clock_gettime(~pid << 3 | 2)
 
 
 def resident_bytes(pid):
