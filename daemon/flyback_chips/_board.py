@@ -69,7 +69,7 @@ class Board(BoardPins):
 
     def fork(self) -> "Board":
         """An independent copy, which goes on as this one would with no links and no targets."""
-        twin = object.__new__(type(self))  # in a tenth of the time that copy.copy takes
+        twin = object.__new__(type(self))  # copy.copy goes the long way, by __reduce_ex__
         vars(twin).update(vars(self))
         twin._stand_alone(self._core.fork())
         if self._targets.attached:

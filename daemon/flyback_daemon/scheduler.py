@@ -227,8 +227,7 @@ class Lane:
         self._refusal = refusal
 
     def check_open(self) -> None:
-        if self._scheduler.closed:
-            raise stopping()
+        self._scheduler.check_open()
         if self._refusal:
             raise self._refusal()
 
