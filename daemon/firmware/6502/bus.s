@@ -21,11 +21,12 @@ edid_page:   .res 2
         jmp reply_null
 .endproc
 
+; Keeps X.
 .proc end_ddc1
-        ldx #$FF
-        stx offset_mask
-        inx
-        stx offset
+        lda #$FF
+        sta offset_mask
+        lda #0
+        sta offset
         rts
 .endproc
 

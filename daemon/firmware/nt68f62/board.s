@@ -1,5 +1,9 @@
 ; The NT68F62's timer, watchdog, ports and PWM outputs.
 
+        .zeropage
+interrupted_x: .res 1
+interrupted_y: .res 1
+
         .rodata
 ; In the order of output_codes. DAC4 and DAC5 are channel 1's pins.
 output_registers:
@@ -49,20 +53,15 @@ output_registers:
         rti
 
 not_timer:
-        txa
-        pha
-        tya
-        pha
+        stx interrupted_x
+        sty interrupted_y
         ldx IRQ1
         beq :+
         jsr serve_channel_1     ; first, since a segment comes before the read that it is for
 :       ldx IRQ0
-        beq :+
         jsr serve_channel_0
-:       pla
-        tay
-        pla
-        tax
+        ldx interrupted_x
+        ldy interrupted_y
         pla
 .endproc                        ; falls through
 

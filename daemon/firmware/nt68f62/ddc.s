@@ -1,5 +1,8 @@
 ; The NT68F62's DDC channels. The chip holds SCL low while it waits for the firmware, so requests
 ; that are pending together can be served in the one order in which they can have come.
+;
+; A read begins with whatever is in TXDAT, and firmware cannot empty that. DDC1 may end just before
+; a byte is put there, so it is sent by channel 1, from which no host reads anything that matters.
 
         .code
 .proc ddc_init
@@ -10,14 +13,14 @@
         lda #CH0_A0             ; channel 1 leaves $50 to channel 0
         sta ISPREG
         jsr next_byte
-        sta CH0TXDAT
-        lda #MD1                ; DDC1, until a host moves SCL
-        sta CH0CON
+        sta CH1TXDAT
         lda #0
+        sta CH0CON
+        lda #MD1                ; DDC1, until a host moves SCL
         sta CH1CON
-        lda #INTS | INTA | INTTX | INTRX
+        lda #INTA | INTTX | INTRX
         sta IEIRQ0
-        lda #INTA | INTTX | INTRX | INTSTOP
+        lda #INTS | INTA | INTTX | INTRX | INTSTOP
         sta IEIRQ1
         rts
 .endproc
@@ -27,9 +30,6 @@
         txa
         and #INTTX
         bne sent
-        txa
-        and #INTS
-        bne left_ddc1
         txa
         and #INTRX
         bne received
@@ -49,17 +49,16 @@ received:
         lda CH0RXDAT
         jmp host_wrote
 
-left_ddc1:
-        sta IRQ0
-        jmp end_ddc1
-
+; The host's NAK empties TXDAT, so the byte must be there before it, or not at all. At 100 kHz it
+; always is: the main loop never masks interrupts for half of a byte's 90 us.
 sent:   sta IRQ0                ; the byte on offer has gone into the shift register
         jsr byte_taken
-        lda IRQ0
-        and #INTNAK | INTS
-        bne done                ; nobody wants another
 offer:  jsr next_byte
-        sta CH0TXDAT
+        tax
+        lda IRQ0
+        and #INTNAK
+        bne done                ; nobody wants another
+        stx CH0TXDAT
         rts
 .endproc
 
@@ -67,6 +66,17 @@ offer:  jsr next_byte
 .proc serve_channel_1
         stx IRQ1
         txa
+        and #INTS
+        beq :+
+        jsr end_ddc1
+:       bit offset_mask
+        bmi ddc2b
+        jsr byte_taken          ; DDC1 makes no other request
+        jsr next_byte
+        sta CH1TXDAT
+        rts
+
+ddc2b:  txa
         and #INTRX
         beq :+
         lda CH1RXDAT

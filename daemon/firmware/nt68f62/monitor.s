@@ -2,7 +2,7 @@
 ;
 ; The board (flyback_chips/boards/nt68f62.toml):
 ;   SCL0, SDA0   the DDC wires: EDID at $50 and DDC/CI at $37
-;   SCL1, SDA1   the same wires: the segment pointer at $30
+;   SCL1, SDA1   the same wires: the segment pointer at $30, and DDC1
 ;   P41, P40     SCL and SDA of the settings EEPROM, a 24C02
 ;   P20-P23      the keys menu, down, up and power, which pull low
 ;   P26, P27     deflection and heater supplies, on when high

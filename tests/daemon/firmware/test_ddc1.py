@@ -2,6 +2,7 @@
 
 import pytest
 
+from flyback_ddc.i2c import Read, Write
 from support.edids import make_edid
 from support.monitors import booted, read_as_linux_does
 
@@ -44,3 +45,16 @@ def test_a_host_can_break_in_at_any_bit(chip, clocks):
     clock_out(board, pin, clocks)
     assert read_as_linux_does(board, 2) == EDID
     assert "0" not in clock_out(board, pin, 200)
+
+
+@pytest.mark.parametrize("chip", CHIPS)
+@pytest.mark.parametrize("clocks", range(18, 27))
+def test_a_host_can_break_in_while_the_firmware_fetches_the_next_byte(chip, clocks):
+    pin, options = CHIPS[chip]
+    board = booted(chip, edid=EDID, video="off", **options)
+    clock_out(board, pin, clocks)
+    board.set_pin(pin, True)
+    edge = board.nanoseconds
+    for microseconds in range(150):
+        board.run_until(edge + 1000 * microseconds)
+        assert board.fork().transfer([Write(0x50, b"\x08"), Read(0x50, 2)]) == [EDID[8:10]]
