@@ -96,6 +96,9 @@ typedef struct {
     // Optional, for glide.h. Lists the bit engines that have their pins to themselves at present:
     // nothing else in the chip pulls on those, or heeds an edge that the engine makes no event of.
     unsigned (*shifting_engines)(board *b, chip_engine found[MAX_CHIP_ENGINES]);
+    // Optional, for glide.h. A bit for each address that holds only interrupt flags: an access
+    // there looks at no pin or bit engine, and publishes nothing.
+    uint64_t flag_registers;
     // Optional. An opcode fetch from neither RAM nor ROM resets the chip.
     void (*illegal_fetch)(board *b);
     // Optional. The TRAP_ bits of those accesses to a ROM address that go to `read` and `write`.

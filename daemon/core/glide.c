@@ -97,12 +97,33 @@ static void leave_lines(board *b, bool scl, bool sda, moment scl_moved) {
     b->outputs.low |= g->target->pull_sda ? g->target_sda_pin : 0;
 }
 
+// Rise and fall, as often as fits before the eighth rise. The receiver has no say in those bits.
+static unsigned shift_whole_clocks(i2c_engine *sender, i2c_engine *receiver, moment edges) {
+    if (sender->clocks >= DATA_CLOCKS) {
+        return 0;
+    }
+    unsigned clocks = (unsigned)earlier(edges / 2, DATA_CLOCKS - 1u - sender->clocks);
+    uint8_t bits = (uint8_t)(sender->byte >> (8 - clocks));
+    i2c_take_bits(sender, bits, clocks);
+    i2c_take_bits(receiver, bits, clocks);
+    i2c_give_bit(sender);
+    return clocks;
+}
+
 void glide_to(board *b, moment time) {
     i2c_engine *host = &b->nets.host, *target = b->glide.target;
     i2c_engine *sender = host->direction == I2C_SENDING ? host : target;
     bool scl = host->scl, sda = host->sda;
     moment edge = host->deadline, step = host->half_period;
-    for (moment end = earlier(time, b->glide.until - 1); edge <= end; edge += step) {
+    moment end = earlier(time, b->glide.until - 1);
+    if (!scl && edge + step <= end) {
+        i2c_engine *receiver = sender == host ? target : host;
+        unsigned edges = 2 * shift_whole_clocks(sender, receiver, (end - edge) / step + 1);
+        b->short_cuts.glided_edges += edges;
+        edge += edges * step;
+        sda = !(host->pull_sda | target->pull_sda);
+    }
+    for (; edge <= end; edge += step) {
         b->short_cuts.glided_edges++;
         if ((scl = !scl)) {
             i2c_take_bit(host, sda);

@@ -3,7 +3,7 @@
 // Until a byte's last clock, the bit engines on the DDC bus only shift: they raise no event in a
 // chip or a part, and so no interrupt. While nothing but such engines is on the wires, each edge
 // goes straight to them, with no settling of the nets, and the CPU need not stop for it. A register
-// access still finds every edge before it in place.
+// access that could tell still finds every edge before it in place.
 #pragma once
 
 #include "nets.h"

@@ -33,19 +33,8 @@ static bool watch_until(board *b, uint64_t end, uint64_t limit) {
     return is_steady;
 }
 
-static void copy_registers(const board *b, uint32_t *values) {
-    for (const cpu_register *each = b->model->cpu->registers; each->name; each++) {
-        *values++ = board_register(b, each);
-    }
-}
-
-static bool registers_are(const board *b, const uint32_t *values) {
-    for (const cpu_register *each = b->model->cpu->registers; each->name; each++) {
-        if (board_register(b, each) != *values++) {
-            return false;
-        }
-    }
-    return true;
+static bool registers_are(const board *b, const uint8_t *registers) {
+    return !memcmp(&b->cpu, registers, b->model->cpu->register_bytes);
 }
 
 static unsigned block_of_pc(const board *b) {
@@ -74,8 +63,9 @@ static const void *find_ram(const board *b, size_t *size) {
 // RAM has to be copied.
 static bool find_lap(board *b, uint64_t limit) {
     idle_watch *idle = &b->idle;
-    uint32_t registers[MAX_CPU_REGISTERS], most_steps = 4 + idle->lap_steps + idle->gap / 1024;
-    copy_registers(b, registers);
+    uint32_t most_steps = 4 + idle->lap_steps + idle->gap / 1024;
+    uint8_t registers[MAX_REGISTER_BYTES];
+    memcpy(registers, &b->cpu, sizeof registers);
     uint64_t start = b->memory.cycle;
     for (uint32_t steps = 1; steps <= most_steps && watch_until(b, b->memory.cycle + 1, limit);
          steps++) {
@@ -91,8 +81,8 @@ static bool find_lap(board *b, uint64_t limit) {
 
 // Runs one more lap. Returns its cycles if it has changed nothing, or else 0.
 static uint64_t prove_lap(board *b, uint64_t limit) {
-    uint32_t registers[MAX_CPU_REGISTERS];
-    copy_registers(b, registers);
+    uint8_t registers[MAX_REGISTER_BYTES];
+    memcpy(registers, &b->cpu, sizeof registers);
     size_t size;
     const void *ram = find_ram(b, &size);
     uint8_t before[MAX_RAM];

@@ -50,13 +50,17 @@ void board_open_registers(board *b) {
     b->near_registers = is_plain ? first->end : 0;
 }
 
+ALWAYS_INLINE bool is_flag_register(const board *b, uint16_t address) {
+    return address < 64 && b->model->flag_registers >> address & 1;
+}
+
 // Most trapped accesses go to a register with nothing else to see to. If so, the time is set.
 ALWAYS_INLINE bool reach_register_at_once(board *b, uint16_t address) {
     moment time = b->memory.cycle * b->cycle_nanoseconds;
     if (address >= b->near_registers || time >= later(b->deadline, b->glide.until)) {
         return false;
     }
-    if (time >= b->deadline) {
+    if (time >= b->deadline && !is_flag_register(b, address)) {
         glide_to(b, time);
     }
     b->now = time;

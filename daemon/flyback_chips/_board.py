@@ -121,10 +121,10 @@ class Board(BoardPins):
                 break
             if self.nanoseconds >= until:
                 return None
-        result, index, messages = outcome
+        result, index, address, reads = outcome
         if failure := _FAILURES[result]:
-            raise TransferError(failure, index, messages[index][0])
-        return [data for _, is_read, data in messages if is_read]
+            raise TransferError(failure, index, address)
+        return reads
 
     @property
     def plugged(self) -> bool:

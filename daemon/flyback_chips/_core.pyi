@@ -68,8 +68,8 @@ class Board:
         """It goes on whenever the board runs. One that was under way is abandoned."""
 
     def run_transfer(self, until: int, /) -> int: ...
-    def take_outcome(self) -> tuple[int, int, list[_Message]] | None:
-        """A transfer_result, the last message's index and the messages; None if it is not done."""
+    def take_outcome(self) -> tuple[int, int, int, list[bytes]] | None:
+        """A transfer_result, the last message's index and address, and the reads. None if early."""
 
     def state(self) -> tuple[dict[str, int | bytes], list[_Message]]:
         """Every named field, and the messages of the transfer under way."""

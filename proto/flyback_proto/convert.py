@@ -194,7 +194,8 @@ def encode_messages(messages: Sequence[Message]) -> list[wire.I2cMessage]:
 
 
 def decode_messages(messages: Sequence[wire.I2cMessage]) -> list[Message]:
-    return list(map(_decode_message, messages))
+    # Protobuf slices a repeated field faster than it iterates over one.
+    return list(map(_decode_message, messages[:]))
 
 
 def _decode_message(message: wire.I2cMessage) -> Message:

@@ -79,6 +79,16 @@ PyObject *py_run_transfer(PyObject *self, PyObject *args) {
     return PyLong_FromLong(stop);
 }
 
+static PyObject *list_reads(const transfer *job) {
+    PyObject *list = PyList_New(0);
+    for (const i2c_message *m = job->messages; list && m < job->messages + job->count; m++) {
+        if (m->is_read) {
+            append_or_clear(&list, PyBytes_FromStringAndSize((const char *)m->data, m->length));
+        }
+    }
+    return list;
+}
+
 PyObject *py_take_outcome(PyObject *self, PyObject *Py_UNUSED(unused)) {
     board_object *object = (board_object *)self;
     const transfer *job = &object->transfer;
@@ -88,8 +98,8 @@ PyObject *py_take_outcome(PyObject *self, PyObject *Py_UNUSED(unused)) {
     if (!job->finished) {
         Py_RETURN_NONE;
     }
-    PyObject *outcome =
-        Py_BuildValue("inN", (int)job->result, (Py_ssize_t)job->index, list_messages(object));
+    PyObject *outcome = Py_BuildValue("inbN", (int)job->result, (Py_ssize_t)job->index,
+                                      job->messages[job->index].address, list_reads(job));
     drop_transfer(object);
     return outcome;
 }

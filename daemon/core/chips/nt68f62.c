@@ -365,4 +365,5 @@ const chip_model nt68f62_model = {
     .sync_changed = sync_changed,
     .output_wave = output_wave,
     .shifting_engines = nt68f62_ddc_shifting_engines,
+    .flag_registers = UINT64_C(1) << IRQ0 | UINT64_C(1) << IRQ1 | UINT64_C(1) << IRQ2,
 };

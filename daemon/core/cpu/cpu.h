@@ -121,6 +121,7 @@ ALWAYS_INLINE bool cpu_write_port(quiet_port *port, uint8_t value) {
 }
 
 #define MAX_CPU_REGISTERS 12
+#define MAX_REGISTER_BYTES 16
 
 typedef struct visitor visitor; // see state.h
 
@@ -134,6 +135,7 @@ typedef struct {
 typedef struct {
     const char *name;
     const cpu_register *registers; // the program counter first; ends with a NULL name
+    size_t register_bytes;         // they come first in its struct, with nothing between them
     cpu_register own_ram;          // if its RAM is not on the bus
     unsigned reset_cycles;
     void (*reset)(void *cpu, const cpu_bus *bus);

@@ -223,6 +223,7 @@ static const cpu_register registers[] = {
 const cpu_model m6502_model = {
     .name = "6502",
     .registers = registers,
+    .register_bytes = offsetof(m6502, irq),
     .reset_cycles = 7,
     .reset = reset,
     .run = run,

@@ -191,6 +191,7 @@ static const cpu_register registers[] = {
 const cpu_model m68hc05_model = {
     .name = "68hc05",
     .registers = registers,
+    .register_bytes = offsetof(m68hc05, requests),
     .reset_cycles = 3,
     .reset = reset,
     .run = run,

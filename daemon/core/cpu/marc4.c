@@ -213,6 +213,7 @@ static const cpu_register registers[] = {
 const cpu_model marc4_model = {
     .name = "MARC4",
     .registers = registers,
+    .register_bytes = offsetof(marc4, active) + 1,
     .own_ram = REGISTER(ram),
     .reset_cycles = CALL_CYCLES,
     .reset = reset,

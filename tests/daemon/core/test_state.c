@@ -102,9 +102,21 @@ static void forged_fields_are_refused_or_harmless(uint64_t *seed) {
     }
 }
 
+// The proof of an idle loop compares them as one run of bytes.
+static void the_registers_lead_the_struct(const cpu_model *cpu) {
+    size_t bytes = 0;
+    for (const cpu_register *each = cpu->registers; each->name; each++) {
+        CHECK(each->offset + each->size <= cpu->register_bytes);
+        bytes += each->size;
+    }
+    CHECK_EQUAL(bytes, cpu->register_bytes);
+    CHECK(bytes <= MAX_REGISTER_BYTES);
+}
+
 int main(void) {
     for (const chip_model *const *model = catalogue; *model; model++) {
         puts((*model)->name);
+        the_registers_lead_the_struct((*model)->cpu);
         uint64_t seed = 1;
         build(&blank, *model, &seed);
         original = blank;
