@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import cast
 
 from flyback_chips._board_pins import BoardPins
-from flyback_chips._board_time import LAST_MOMENT, STOPS, Stop
+from flyback_chips._board_time import LAST_MOMENT, STOPS, Stop, within_time
 from flyback_chips._faults import set_faults
 from flyback_chips._image import read_image
 from flyback_chips._monitor import fill_edid_eeprom, load_monitor, patch_profile
@@ -111,7 +111,7 @@ class Board(BoardPins):
 
         After None or PausedError the transfer is still under way.
         """
-        until = min(max(by_nanoseconds, 0), LAST_MOMENT)
+        until = within_time(by_nanoseconds)
         while True:
             stop = STOPS[self._core.run_transfer(self._end_of_slice(until))]
             self._after_running()

@@ -38,6 +38,10 @@ class Stop(StrEnum):
 STOPS = (Stop.TIME, Stop.UNTIL, Stop.FAULT, None, Stop.PAUSED)
 
 
+def within_time(nanoseconds: int) -> int:
+    return 0 if nanoseconds < 0 else LAST_MOMENT if nanoseconds > LAST_MOMENT else nanoseconds
+
+
 class BoardTime:
     def __init__(self, wiring: Wiring) -> None:
         self._wiring = wiring
@@ -102,7 +106,7 @@ class BoardTime:
         """Run to a time or a cycle since power-on, or up to the instruction at an address."""
         if address is not None:
             self._check_span(address, 1)
-        until = min(max(nanoseconds, 0), LAST_MOMENT)
+        until = within_time(nanoseconds)
         if cycles is not None and cycles < _LAST_CYCLE:
             until = min(until, self._core.time_of_cycle(max(cycles, 0)))
         while True:

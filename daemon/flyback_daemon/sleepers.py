@@ -4,9 +4,11 @@ With a Condition, a request would wake the one that has slept longest. That is t
 for the next tick, which must then wake another to take its place.
 """
 
+import bisect
 import math
 import threading
 import time
+from operator import itemgetter
 
 
 class Sleepers:
@@ -14,27 +16,26 @@ class Sleepers:
 
     def __init__(self, lock: threading.Lock) -> None:
         self._lock = lock
-        # Each sleeper's bell, and when it will wake by itself.
-        self._alarms: dict[threading.Lock, float] = {}
+        # When each will wake by itself, soonest first, and its bell.
+        self._alarms: list[tuple[float, threading.Lock]] = []
 
     def will_wake_by(self, deadline: float) -> bool:
-        return min(self._alarms.values(), default=math.inf) <= deadline
+        return bool(self._alarms) and self._alarms[0][0] <= deadline
 
     def sleep(self, until: float = math.inf) -> None:
         bell = threading.Lock()
         bell.acquire()
-        self._alarms[bell] = until
+        bisect.insort(self._alarms, (until, bell), key=itemgetter(0))
         self._lock.release()
         bell.acquire(timeout=-1 if until == math.inf else max(until - time.monotonic(), 0))
         self._lock.acquire()
-        self._alarms.pop(bell, None)
+        if (until, bell) in self._alarms:
+            self._alarms.remove((until, bell))
 
     def wake_one(self) -> None:
         """The one that would sleep longest."""
         if self._alarms:
-            bell = max(self._alarms, key=self._alarms.__getitem__)
-            del self._alarms[bell]
-            bell.release()
+            self._alarms.pop()[1].release()
 
     def wake_all(self) -> None:
         while self._alarms:
