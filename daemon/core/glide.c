@@ -21,7 +21,7 @@ static bool wires_are_private(const board *b) {
            !(shared & (bus->scl_pins | bus->sda_pins));
 }
 
-// False unless it sits the byte out, or is the one target, in step with the host.
+// False unless it sits the byte out, or is in step with the host and no second sender.
 static bool add_engine(glide *g, const i2c_engine *host, i2c_engine *engine, pin_set sda_pin) {
     g->engines[g->count++] = engine;
     if (engine->is_controller || engine->condition != I2C_NO_CONDITION || engine->pull_scl ||
@@ -32,10 +32,10 @@ static bool add_engine(glide *g, const i2c_engine *host, i2c_engine *engine, pin
     if (engine->direction == I2C_IDLE) {
         return true;
     }
-    bool is_first = !g->target;
+    bool has_room = !g->target || engine->direction == I2C_RECEIVING;
     g->target = engine;
     g->target_sda_pin = sda_pin;
-    return is_first && engine->clocks == host->clocks && engine->direction != host->direction;
+    return has_room && engine->clocks == host->clocks && engine->direction != host->direction;
 }
 
 // False also if one of the chip's pins on the bus belongs to anything but such an engine.
@@ -78,13 +78,18 @@ void glide_plan(board *b, moment other_deadline) {
     }
 }
 
-// What the engines and the nets would hold by now, besides the shift registers.
+// What the engines and the nets would hold by now, besides the host's and the target's bits.
 static void leave_lines(board *b, bool scl, bool sda, moment scl_moved) {
     const glide *g = &b->glide;
     nets *n = &b->nets;
     i2c_skip_to(&n->host, scl, sda, scl_moved);
     for (unsigned i = 0; i < g->count; i++) {
-        i2c_skip_to(g->engines[i], scl, sda, scl_moved);
+        i2c_engine *engine = g->engines[i];
+        if (engine != g->target && engine->direction != I2C_IDLE) {
+            unsigned missed = (unsigned)(n->host.clocks - engine->clocks);
+            i2c_take_bits(engine, (uint8_t)(n->host.byte & ((1u << missed) - 1)), missed);
+        }
+        i2c_skip_to(engine, scl, sda, scl_moved);
     }
     i2c_bus *bus = &n->buses[DDC_BUS];
     bus->scl = scl;

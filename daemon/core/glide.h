@@ -8,7 +8,7 @@
 
 #include "nets.h"
 
-// Only one target can be in a byte; any others on the wires wait for the next START.
+// Besides the target, engines may listen to the host's byte too, or wait for the next START.
 typedef struct {
     moment until; // the host's edges before this may glide; 0 if none may
     i2c_engine *target;

@@ -72,7 +72,7 @@ static inline void i2c_take_bit(i2c_engine *engine, bool sda) {
     }
 }
 
-// The low `count` of `bits`, all before the acknowledge.
+// `count` of them, all before the acknowledge.
 static inline void i2c_take_bits(i2c_engine *engine, uint8_t bits, unsigned count) {
     engine->byte = (uint8_t)(engine->byte << count | bits);
     engine->clocks = (uint8_t)(engine->clocks + count);

@@ -152,19 +152,29 @@ static bool is_undisturbed(const void *state) {
     return !cpu->nmi_pending && (!cpu->irq || cpu->p & M6502_I);
 }
 
+// A limit that is past at once, and yet tells that no trap has ended the run by making it 0.
+#define ONE_INSTRUCTION 1
+
+// True if the run may go on by taking one.
+ALWAYS_INLINE bool run_up_to_interrupt(core *k) {
+    cpu_bus *bus = k->bus;
+    uint64_t limit = bus->limit;
+    if (!is_undisturbed(k->cpu)) {
+        bus->limit = ONE_INSTRUCTION; // it came too late for the last poll; the next will see it
+    }
+    run_instructions(k);
+    return bus->limit == ONE_INSTRUCTION && k->cycle < limit && !cpu_code_is_trapped(bus, k->pc) &&
+           interrupt_was_polled(k->cpu, k->cycle);
+}
+
 ALWAYS_INLINE void run_code(m6502 *cpu, cpu_bus *bus, bool is_trapped) {
     core k = {cpu,    bus,    is_trapped, bus->cycle, cpu->pc, cpu->a,
               cpu->x, cpu->y, cpu->s,     0,          0,       false};
     set_status(&k, cpu->p);
-    if (interrupt_was_polled(cpu, k.cycle)) {
+    if (interrupt_was_polled(cpu, k.cycle) || run_up_to_interrupt(&k)) {
         implied(&k);
         implied(&k);
         enter_interrupt(&k, 0);
-    } else {
-        if (!is_undisturbed(cpu)) {
-            bus->limit = 0; // it came too late for that poll; the next will see it
-        }
-        run_instructions(&k);
     }
     bus->cycle = k.cycle;
     cpu->pc = (uint16_t)k.pc;
