@@ -41,9 +41,12 @@ def edid_block_messages(number: int) -> list[Message]:
     return [*messages, offset, Read(edid.ADDRESS, edid.BLOCK_BYTES)]
 
 
+_FIRST_BLOCK = tuple(edid_block_messages(0))
+
+
 def read_edid(bus: Bus, block_count: int | None = None) -> bytes:
     """Read as many blocks as the EDID declares, or else `block_count`."""
-    [data] = bus.transfer(edid_block_messages(0))
+    [data] = bus.transfer(_FIRST_BLOCK)
     if not data.startswith(edid.HEADER):
         raise DeviceError(f"what answers at 0x50 is no EDID: it starts with {data[:8].hex(' ')}")
     while (number := len(data) // edid.BLOCK_BYTES) < (block_count or edid.declared_blocks(data)):
