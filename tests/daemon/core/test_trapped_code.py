@@ -4,6 +4,7 @@ import pytest
 
 from flyback_chips import Board, Stop
 from flyback_ddc.device import BoardSpec
+from flyback_ddc.i2c import Write
 from support.firmware import board_running
 from support.hc05 import hc05_running
 
@@ -43,3 +44,23 @@ def test_a_run_stops_at_any_address_in_plain_code(chip, nop):
         fork = board.fork()
         assert fork.run_until(10**6, address=address) is Stop.UNTIL
         assert fork.cycles - board.cycles == 2 * (address - 0x1000)
+
+
+def test_a_6502_that_is_interrupted_on_reaching_a_register_reads_it():
+    """An interrupt begins with two dummy reads at the PC, here of the NT68F62's CH0RXDAT."""
+    source = """
+            lda #0
+            sta $24
+            lda #$10
+            sta $19
+    wait:   bit $1C
+            beq wait
+            cli
+            jmp $0023
+    irq:    jmp irq
+    """
+    board = board_running(source)
+    board.pause(0.001)
+    # The chip holds SCL for as long as RXDAT is full, here with the address.
+    assert board.transfer([Write(0x50, b"\x01")]) == []
+    assert board.memory(0x23, 1) == b"\x01"
