@@ -82,16 +82,18 @@ static unsigned with_option(const board *b, unsigned first_option, unsigned bit)
 }
 
 // A pin with no pull keeps its last level, by its own capacitance. An active pull is meant to.
-static pin_set pulled_down(const board *b) {
-    pin_set keeping = on_pins(with_option(b, OPTION_BP40, NO_PULL_UP), 0xF, PIN_BP40) |
-                      on_pins(with_option(b, OPTION_IP50, NO_PULL_UP), 0xF, PIN_IP50);
-    pin_set down = 0;
+static m43c505_pads pads_of(const board *b) {
+    m43c505_pads pads = {
+        .keeping = on_pins(with_option(b, OPTION_BP40, NO_PULL_UP), 0xF, PIN_BP40) |
+                   on_pins(with_option(b, OPTION_IP50, NO_PULL_UP), 0xF, PIN_IP50),
+        .open_drain = with_option(b, OPTION_BP40, OPEN_DRAIN),
+    };
     for (unsigned i = 0; i < 2; i++) {
         uint32_t pull = b->options[OPTION_INT2 + i];
-        keeping |= pull == NO_PULL || pull == ACTIVE_PULL ? PIN(PIN_INT2 + i) : 0;
-        down |= pull == PULL_DOWN ? PIN(PIN_INT2 + i) : 0;
+        pads.keeping |= pull == NO_PULL || pull == ACTIVE_PULL ? PIN(PIN_INT2 + i) : 0;
+        pads.pulled_down |= pull == PULL_DOWN ? PIN(PIN_INT2 + i) : 0;
     }
-    return down | (keeping & ~b->nets.levels);
+    return pads;
 }
 
 // Whether `end` is still to come. If so, the pins are looked at again then.
@@ -113,11 +115,12 @@ static void drive_port(const board *b, unsigned index, unsigned open_drain, chip
 
 static void publish(board *b) {
     const m43c505 *chip = &b->chip.m43c505;
-    chip_outputs outputs = {.pulled_down = pulled_down(b)};
+    chip_outputs outputs = {0};
+    outputs.pulled_down = chip->pads.pulled_down | (chip->pads.keeping & ~b->nets.levels);
     outputs.deadline = m43c505_prescaler_deadline(b);
     drive_port(b, 0, 0, &outputs);
     drive_port(b, 1, 0, &outputs);
-    drive_port(b, 2, with_option(b, OPTION_BP40, OPEN_DRAIN), &outputs);
+    drive_port(b, 2, chip->pads.open_drain, &outputs);
     drive_pin(&outputs, PIN_OD, !before(b, chip->od_until, &outputs));
     drive_pin(&outputs, PIN_NST,
               before(b, chip->nst_from, &outputs) || !before(b, chip->nst_until, &outputs));
@@ -167,7 +170,9 @@ static void pins_changed(board *b, pin_set changed) {
     }
     m43c505_crystal_supply(b, is_high(b, PIN_AVDD));
     watch_keyboard(b);
-    publish(b);
+    if (changed & (PIN(PIN_AVDD) | chip->pads.keeping)) {
+        publish(b);
+    }
 }
 
 static void tick(board *b) {
@@ -179,6 +184,7 @@ static void tick(board *b) {
 static void reset(board *b) {
     m43c505 *chip = &b->chip.m43c505;
     *chip = (m43c505){
+        .pads = pads_of(b),
         .ports = {{.latch = 0xF}, {.latch = 0xF}, {.latch = 0xF}},
         .mask = INT2_INPUT,
         .crystal = chip->crystal,

@@ -41,7 +41,14 @@ typedef struct {
     bool blanking, mask_shift;
 } m43c505_lcd;
 
+// What the mask options make of the pins.
 typedef struct {
+    pin_set keeping, pulled_down;
+    unsigned open_drain; // of port 4
+} m43c505_pads;
+
+typedef struct {
+    m43c505_pads pads;
     m43c505_port ports[3]; // 0, 1 and 4
     moment od_until, nst_from, nst_until;
     bool keyboard_enabled, keyboard_request;
