@@ -77,10 +77,12 @@ class Service(DebugService, TraceService):
     async def Transfer(self, request: rpc.TransferRequest) -> rpc.TransferResponse:
         device = self._devices.find(request.device)
         messages = convert.decode_messages(request.messages)
+        response = rpc.TransferResponse()
         try:
-            return rpc.TransferResponse(reads=await device.transfer(messages, host=request.host))
+            response.reads.extend(await device.transfer(messages, host=request.host))
         except TransferError as error:
-            return rpc.TransferResponse(failure=convert.encode_failure(error))
+            response.failure.CopyFrom(convert.encode_failure(error))
+        return response
 
     @unary
     async def GetEdid(self, request: rpc.GetEdidRequest) -> rpc.GetEdidResponse:

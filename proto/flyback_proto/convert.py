@@ -194,17 +194,18 @@ def encode_messages(messages: Sequence[Message]) -> list[wire.I2cMessage]:
 
 
 def decode_messages(messages: Sequence[wire.I2cMessage]) -> list[Message]:
-    # Protobuf slices a repeated field faster than it iterates over one.
-    return list(map(_decode_message, messages[:]))
-
-
-def _decode_message(message: wire.I2cMessage) -> Message:
-    match message.WhichOneof("direction"):
-        case "read":
-            return Read(message.address, message.read)
-        case "write":
-            return Write(message.address, message.write)
-    raise InputError("each message of a transfer needs either `write` or `read`.")
+    """Every transfer waits for this. Slicing and plain fields are protobuf's quickest ways."""
+    decoded: list[Message] = []
+    for each in messages[:]:
+        if data := each.write:
+            decoded.append(Write(each.address, data))
+        elif (length := each.read) or each.HasField("read"):
+            decoded.append(Read(each.address, length))
+        elif each.HasField("write"):
+            decoded.append(Write(each.address))
+        else:
+            raise InputError("each message of a transfer needs either `write` or `read`.")
+    return decoded
 
 
 def encode_failure(error: TransferError) -> wire.Failure:
