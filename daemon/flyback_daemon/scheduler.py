@@ -16,7 +16,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from flyback_daemon.overtime import Overtime
 from flyback_daemon.sleepers import Sleepers
@@ -35,8 +35,11 @@ _ResultT = TypeVar("_ResultT")
 _log = logging.getLogger(__name__)
 
 
-# Its deadline, a number that breaks ties, its lane and its work.
-_Job = tuple[float, int, "Lane", Callable[[], object]]
+class _Job(NamedTuple):
+    deadline: float
+    number: int
+    lane: "Lane"
+    work: Callable[[], object]
 
 
 class Scheduler:
@@ -93,16 +96,15 @@ class Scheduler:
         """
         with self._lock:
             lane.check_open()
-            heapq.heappush(self._queue, (at, next(self._numbers), lane, work))
+            heapq.heappush(self._queue, _Job(at, next(self._numbers), lane, work))
             if wake:
                 self._sleepers.wake_one()
 
     def _work(self) -> None:
         while job := self._take():
-            _, _, lane, work = job
             with self._overtime:
-                work()
-            self._release(lane)
+                job.work()
+            self._release(job.lane)
 
     def _take(self) -> _Job | None:
         with self._lock:
@@ -114,16 +116,16 @@ class Scheduler:
                 if not self._queue:
                     self._sleepers.sleep()
                     continue
-                if (due := self._queue[0][0]) > time.monotonic() and not self.closed:
+                if (due := self._queue[0].deadline) > time.monotonic() and not self.closed:
                     self._sleepers.sleep(math.inf if self._sleepers.will_wake_by(due) else due)
                     continue
-                _, _, lane, _ = job = heapq.heappop(self._queue)
-                if lane.owner not in self._parked:
-                    self._parked[lane.owner] = []
-                    if self._queue and not self._sleepers.will_wake_by(self._queue[0][0]):
+                job = heapq.heappop(self._queue)
+                if job.lane.owner not in self._parked:
+                    self._parked[job.lane.owner] = []
+                    if self._queue and not self._sleepers.will_wake_by(self._queue[0].deadline):
                         self._sleepers.wake_one()
                     return job
-                self._parked[lane.owner].append(job)
+                self._parked[job.lane.owner].append(job)
         return None
 
     def _release(self, lane: "Lane") -> None:
