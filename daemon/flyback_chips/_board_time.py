@@ -39,6 +39,7 @@ STOPS = (Stop.TIME, Stop.UNTIL, Stop.FAULT, None, Stop.PAUSED)
 
 
 def within_time(nanoseconds: int) -> int:
+    """Every request comes this way, and min and max are slow calls."""
     return 0 if nanoseconds < 0 else LAST_MOMENT if nanoseconds > LAST_MOMENT else nanoseconds
 
 

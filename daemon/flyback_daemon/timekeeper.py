@@ -70,7 +70,7 @@ class Timekeeper:
     def _catch_up(self, pace: Pace) -> None:
         now = self.board.nanoseconds
         target = pace.target(now)
-        is_one_step = now < target <= now + _STEP and target <= now + self._step
+        is_one_step = 0 < target - now <= min(self._step, _STEP)
         if is_one_step and self._run_step(target) is not Stop.FAULT:
             return
         self._waited = 0.0

@@ -23,10 +23,7 @@ def _is_edid_offset(message: Message) -> bool:
 
 
 def starts_conversation(messages: Sequence[Message]) -> bool:
-    for message in messages:
-        if _expects_reply(message):
-            return True
-    return _is_edid_offset(messages[-1])
+    return any(map(_expects_reply, messages)) or _is_edid_offset(messages[-1])
 
 
 class Conversation:
