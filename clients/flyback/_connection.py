@@ -19,7 +19,7 @@ from flyback._streams import AsyncTrace, Events, Trace
 from flyback._targets import BlockingAttachment, serve_target
 from flyback_ddc.device import Event
 from flyback_ddc.device.attachment import AttachedTarget
-from flyback_ddc.errors import FlybackError, InputError, NotFoundError
+from flyback_ddc.errors import FlybackError, InputError, LimitError, NotFoundError
 from flyback_ddc.stream import Stream
 from flyback_ddc.target import Attachment, BlockingTarget, Target
 from flyback_proto import convert
@@ -32,6 +32,7 @@ from flyback_proto.v1.service_pb2_grpc import FlybackServiceStub
 _Fields = ParamSpec("_Fields")
 # For other calls on a failed channel to end with their own error, not a cancellation.
 _GRACE_SECONDS = 1.0
+_PING_AFTER_SECONDS = 0.1
 
 
 @contextmanager
@@ -175,17 +176,27 @@ class AsyncConnection:
     ) -> Any:
         with encoding():
             request = build(*args, **fields)
+        return await self._send(request, self._timeout)
+
+    async def _send(self, request: WireMessage, seconds: float | None) -> Any:
         if self._channel.get_state() is grpc.ChannelConnectivity.TRANSIENT_FAILURE:
             failed = self._channel
             self._connect()
             await failed.close(_GRACE_SECONDS)
         with self._errors():
-            return await _start(self._stub, request, self._timeout)
+            return await _start(self._stub, request, seconds)
 
     async def call_without_deadline(self, request: WireMessage) -> Any:
-        await self._ping()
-        with self._errors():
-            return await _start(self._stub, request, None)
+        """Only a slow call is worth a ping: `exec --skip-sleeps` makes one for every sleep."""
+        call = asyncio.create_task(self._send(request, None))
+        try:
+            await asyncio.wait([call], timeout=_PING_AFTER_SECONDS)
+            if not call.done():
+                with suppress(LimitError):  # A refusal is an answer too.
+                    await self._ping()
+            return await call
+        finally:
+            call.cancel()
 
     def events(self, request: rpc.WatchEventsRequest) -> Stream[Event]:
         return Stream(self._stream(request, lambda response: convert.decode_event(response.event)))

@@ -299,9 +299,12 @@ class LocalDevice:
     async def advance(self, seconds: float) -> float:
         if not 0 <= seconds <= MAX_ADVANCE_SECONDS:
             raise InputError(f"advance by 0 to {MAX_ADVANCE_SECONDS} seconds, not {seconds}.")
-        await self.run(BoardRunner.refuse_if_paused)
-        left = round(seconds * 1e9)
-        while True:
+
+        def begin(runner: BoardRunner) -> tuple[int, float]:
+            runner.refuse_if_paused()
+            return runner.advance(round(seconds * 1e9))
+
+        left, now = await self.run(begin, urgent=False)
+        while left > 0:
             left, now = await self.run(partial(BoardRunner.advance, nanoseconds=left), urgent=False)
-            if left <= 0:
-                return now
+        return now

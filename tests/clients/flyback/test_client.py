@@ -113,6 +113,24 @@ def test_a_frozen_daemon_runs_into_the_deadline(served):
         served.process.send_signal(signal.SIGCONT)
 
 
+async def test_an_advance_notices_a_daemon_that_has_just_frozen(served):
+    async with flyback.aio.connect(served.target, timeout=1) as client:
+        monitor = client.device("monitor")
+        await monitor.advance(0.04)
+        served.process.send_signal(signal.SIGSTOP)
+        try:
+            await asyncio.to_thread(os.waitpid, served.process.pid, os.WUNTRACED)
+            with pytest.raises(DaemonUnavailableError, match="did not answer in time"):
+                await asyncio.wait_for(monitor.advance(0.04), PATIENCE)
+        finally:
+            served.process.send_signal(signal.SIGCONT)
+
+
+async def test_a_wait_may_outlast_the_deadline(served):
+    async with flyback.aio.connect(served.target, timeout=1) as client:
+        assert not (await client.device("monitor").debugger.wait(1.2)).paused
+
+
 def test_with_no_daemon_a_call_fails_at_once_and_works_when_one_comes():
     def devices():
         try:
