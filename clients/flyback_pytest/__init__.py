@@ -71,12 +71,17 @@ def flyback_monitor(
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     """Run a test once for each ready quirky monitor, unless it names those that it wants."""
-    markers = metafunc.definition.iter_markers("parametrize")
-    is_chosen = any("flyback_quirk" in each.args[0] for each in markers if each.args)
-    if "flyback_quirk" in metafunc.fixturenames and not is_chosen:
+    if "flyback_quirk" in metafunc.fixturenames and "flyback_quirk" not in _parameters(metafunc):
         from flyback_chips import quirky_monitors
 
         metafunc.parametrize("flyback_quirk", list(quirky_monitors()))
+
+
+def _parameters(metafunc: pytest.Metafunc) -> Iterator[str]:
+    """Yield the names of the arguments that a test's own markers give values for."""
+    for marker in metafunc.definition.iter_markers("parametrize"):
+        names = marker.args[0] if marker.args else marker.kwargs.get("argnames", ())
+        yield from map(str.strip, names.split(",")) if isinstance(names, str) else names
 
 
 @pytest.fixture

@@ -83,6 +83,9 @@ class MonitorFactory:
         **board: Any,
     ) -> Iterator[Monitor]:
         """Make a monitor that lasts for the `with` block. Its files are looked for in `folder`."""
+        # Anything else would end the daemon, and so fail every later test.
+        if not isinstance(bus, int | None):
+            raise flyback.InputError(f"bus must be a whole number, such as 7, not {bus!r}.")
         name = f"monitor-{next(self._numbers)}"
         with ExitStack() as stack:
             self._client.add_device(name, _read_spec(folder, board), clock=clock)

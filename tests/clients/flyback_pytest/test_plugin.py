@@ -48,6 +48,13 @@ def test_each_test_has_its_own_and_mistakes_are_plain(pytester, run):
             flyback_monitor.set_vcp("brightness", 1)
             assert "FLYBACK_I2C_DIR" not in os.environ
 
+        @pytest.mark.flyback(bus="9")
+        def test_a_mistake_spares_the_tests_after_it(flyback_monitor): ...
+
+        @pytest.mark.parametrize(argnames="turn, flyback_quirk", argvalues=[(0, "chosen")])
+        def test_chosen_quirk(turn, flyback_quirk):
+            assert flyback_quirk == "chosen"
+
         def test_run(make_flyback_monitor):
             script = "test -e /dev/i2c-9 && echo $WORD; exit 3"
             result = make_flyback_monitor(bus=9).run(["sh", "-c", script], env={"WORD": "hello"})
@@ -60,7 +67,8 @@ def test_each_test_has_its_own_and_mistakes_are_plain(pytester, run):
         def test_missing(flyback_monitor): ...
     """)
     result = run()
-    result.assert_outcomes(passed=4, errors=2)
+    result.assert_outcomes(passed=5, errors=3)
+    result.stdout.fnmatch_lines(["flyback: bus must be a whole number*"])
     result.stdout.fnmatch_lines(["flyback: unknown argument 'edit'; did you mean 'edid'?*"])
     result.stdout.fnmatch_lines(["flyback: *missing.bin*"])
 
