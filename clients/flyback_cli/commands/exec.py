@@ -35,14 +35,7 @@ def exec_(
             help="Show the program only this device, instead of all. You can repeat this option.",
         ),
     ] = None,
-    skip_sleeps: Annotated[
-        bool,
-        typer.Option(
-            "--skip-sleeps",
-            help="Let the program's short pauses after a transfer return at once, and pass in the "
-            "device's virtual time instead.",
-        ),
-    ] = False,
+    skip_sleeps: options.SkipSleeps = False,
     spec: BoardSpec | None = None,
     target: options.Target = None,
 ) -> None:

@@ -49,6 +49,7 @@ def trace(
         int | None,
         typer.Option("--bus", metavar="N", help="The N of the /dev/i2c-N that COMMAND sees."),
     ] = None,
+    skip_sleeps: options.SkipSleeps = False,
     as_json: options.Json = False,
     spec: BoardSpec | None = None,
     target: options.Target = None,
@@ -65,8 +66,10 @@ def trace(
     """
     if vcd is None and (pins or timescale is not None):
         raise InputError("--pin and --timescale are for a recording. Add --vcd FILE.")
-    if not command and (spec or bus is not None):
-        raise InputError("--bus and board options are for a command. Add -- COMMAND.")
+    if not command and (spec or bus is not None or skip_sleeps):
+        raise InputError(
+            "--bus, --skip-sleeps and board options are for a command. Add -- COMMAND."
+        )
     options.check_stdout_is_free(vcd, as_json)
     from flyback_cli.sessions.trace import TraceSession
 
@@ -76,7 +79,9 @@ def trace(
         return
     from flyback_cli.sessions.exec import run_on_buses
 
-    raise typer.Exit(run_on_buses(command, spec, target, [name], bus, session.tracing))
+    raise typer.Exit(
+        run_on_buses(command, spec, target, [name], bus, session.tracing, skip_sleeps=skip_sleeps)
+    )
 
 
 @app.command()

@@ -67,6 +67,14 @@ DeviceName = Annotated[
         autocompletion=device_names,
     ),
 ]
+SkipSleeps = Annotated[
+    bool,
+    typer.Option(
+        "--skip-sleeps",
+        help="Let the program's short pauses after a transfer return at once, and pass in the "
+        "device's virtual time instead.",
+    ),
+]
 ClockMode = Annotated[
     Clock | None,
     typer.Option(

@@ -56,6 +56,20 @@ def test_monitorcontrols_bad_checksum_is_pointed_out():
     assert "brightness (10) is 50 of 100" in [each["text"] for each in traffic]
 
 
+def test_a_skipped_sleep_counts_as_a_pause_on_a_manual_clock():
+    program = f"""if True:
+        import fcntl, os, time
+        bus = os.open("/dev/i2c-{BUS}", os.O_RDWR)
+        fcntl.ioctl(bus, 0x0703, 0x37)
+        os.write(bus, bytes.fromhex("51820110ac")); time.sleep(0.045); os.read(bus, 11)
+    """
+    with running_daemon("--clock", "manual") as daemon:
+        options = ("--target", daemon.target, "--skip-sleeps", "--json")
+        result = trace(*options, "--", sys.executable, "-c", program)
+    _, reply = map(json.loads, result.stdout.splitlines())
+    assert (reply["pause"], reply["mistakes"]) == (pytest.approx(0.045, abs=0.001), [])
+
+
 @pytest.mark.parametrize("ending", ["interrupt", "daemon"])
 def test_however_it_ends_the_recording_is_kept(tmp_path, ending):
     vcd = tmp_path / "bus.vcd"
@@ -86,6 +100,7 @@ def test_however_it_ends_the_recording_is_kept(tmp_path, ending):
         ("crt --vcd x.vcd --timescale 3ns", "a timescale is"),
         ("crt --vcd - --json", "both go to stdout"),
         ("crt --chip wt6018", "Add -- COMMAND"),
+        ("crt --skip-sleeps", "Add -- COMMAND"),
     ],
 )
 def test_wrong_use(cli, monitor, tmp_path, arguments, message):
