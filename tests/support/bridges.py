@@ -16,9 +16,9 @@ from support.daemon import FLYBACK, PATIENCE, eventually, socket_folder
 
 
 @asynccontextmanager
-async def bridged_device(*tables, **board):
-    """A device named "desk", on a manual clock, with a bridge for each config table."""
-    device = DeviceConfig(BoardSpec(**board), Clock.MANUAL, tuple(map(parse_bridge, tables)))
+async def bridged_device(*tables, clock=Clock.MANUAL, **board):
+    """A device named "desk", with a bridge for each config table."""
+    device = DeviceConfig(BoardSpec(**board), clock, tuple(map(parse_bridge, tables)))
     async with Daemon(Config(listen=(), devices={"desk": device})) as daemon:
         yield daemon.devices["desk"]
 
