@@ -47,11 +47,12 @@ def diagnose(kind: str, root: Path) -> Diagnosis:
 
 def diagnose_gpio_by_listening(root: Path, cpu: int | None) -> Diagnosis:
     """This takes the core for a second. By default it is the one that the bridge would choose."""
-    diagnosis = _diagnosis("gpio", lambda: gpio.examine(root, cpu))
     try:
+        cpu = gpio.choose_cpu(root, cpu)
         measured, problems = gpio.listen(root, cpu)
     except BridgeError as error:
-        measured, problems = "", [] if str(error) in diagnosis.problems else [str(error)]
+        return _unavailable("gpio", error)
+    diagnosis = _diagnosis("gpio", lambda: gpio.examine(root, cpu))
     is_held_back = problems and diagnosis.verdict is Verdict.READY
     return replace(
         diagnosis,
@@ -65,9 +66,13 @@ def _diagnosis(kind: str, examine: Callable[[], _Findings]) -> Diagnosis:
     try:
         found, problems = examine()
     except BridgeError as error:
-        return Diagnosis(kind=kind, verdict=Verdict.UNAVAILABLE, found="", problems=(str(error),))
+        return _unavailable(kind, error)
     verdict = Verdict.LIMITED if problems else Verdict.READY
     return Diagnosis(kind=kind, verdict=verdict, found=found, problems=tuple(problems))
+
+
+def _unavailable(kind: str, error: BridgeError) -> Diagnosis:
+    return Diagnosis(kind=kind, verdict=Verdict.UNAVAILABLE, found="", problems=(str(error),))
 
 
 def _arduino(root: Path) -> _Findings:
@@ -146,14 +151,7 @@ def _i2c_dev(root: Path) -> _Findings:
 
 
 def _usbip(root: Path) -> _Findings:
-    needed = {
-        "vhci-hcd": (usbip.CONTROLLER, "CONFIG_USBIP_VHCI_HCD"),
-        "i2c-tiny-usb": ("sys/bus/usb/drivers/i2c-tiny-usb", "CONFIG_I2C_TINY_USB"),
-        "i2c-dev": ("sys/class/i2c-dev", "CONFIG_I2C_CHARDEV"),
-    }
-    missing = {
-        name: option for name, (path, option) in needed.items() if not (root / path).exists()
-    }
+    missing = usbip.missing_modules(root)
     for name, option in missing.items():
         if not _has_module(root, name):
             raise _not_built(root, name, option)

@@ -1,7 +1,6 @@
 """Claims the pins, starts the bit loop, and keeps it supplied from a device."""
 
 import asyncio
-import os
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, AsyncExitStack, contextmanager, nullcontext
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import NoReturn
 from flyback_bridges import system
 from flyback_bridges.bridge import BridgeError, Report
 from flyback_bridges.edid_source import follow_edid
-from flyback_bridges.gpio import _gpiochip, _native, _thread, _tuning
+from flyback_bridges.gpio import _gpiochip, _native, _thread
 from flyback_bridges.gpio._hotplug import HotPlug, hotplug_pin
 from flyback_bridges.gpio._native import Loop
 from flyback_bridges.gpio._registers import Registers, Soc, find_soc
@@ -121,9 +120,7 @@ def _claim_pins(
 
 
 def _claim_cpu(chosen: int | None, registers: Registers) -> int:
-    if chosen is not None and chosen >= os.sysconf("SC_NPROCESSORS_CONF"):
-        raise _thread.no_such_cpu(chosen)
-    for cpu in _tuning.cpus_by_preference(system.ROOT) if chosen is None else [chosen]:
+    for cpu in _thread.candidate_cpus(system.ROOT, chosen):
         if registers.claim("cpu", cpu):
             return cpu
     raise BridgeError(

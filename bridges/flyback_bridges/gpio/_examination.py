@@ -1,6 +1,5 @@
 """What `flyback doctor` says of the bridge."""
 
-import os
 import resource
 from contextlib import suppress
 from pathlib import Path
@@ -22,7 +21,7 @@ def examine(root: Path, cpu: int | None = None) -> tuple[str, list[str]]:
     """The board, and what would hold the loop back on that core or else the default one."""
     soc = find_soc(root / "proc/device-tree")
     with Registers(soc, root / soc.gpiomem.lstrip("/")):
-        cpu = _choose_cpu(root, cpu)
+        cpu = choose_cpu(root) if cpu is None else cpu
     priority = Settings().priority
     problems = _tuning.hindrances(root, cpu, is_realtime=True)
     if not _may(root, resource.RLIMIT_RTPRIO, priority, _CAP_SYS_NICE):
@@ -36,9 +35,8 @@ def examine(root: Path, cpu: int | None = None) -> tuple[str, list[str]]:
     return f"{soc.board}, {soc.gpiomem}, CPU {cpu}", problems
 
 
-def listen(root: Path, cpu: int | None = None) -> tuple[str, list[str]]:
+def listen(root: Path, cpu: int) -> tuple[str, list[str]]:
     """Take the core for a second. Return what a host can expect, and a remedy if that is poor."""
-    cpu = _choose_cpu(root, cpu)
     if _bridge_is_running_on(root, cpu):
         return f"CPU {cpu} was not tried, because a gpio bridge is running on it.", []
     # Below the loop's priority, so that this can never take the core from one.
@@ -60,12 +58,9 @@ def listen(root: Path, cpu: int | None = None) -> tuple[str, list[str]]:
     return text, [] if found.share >= _GOOD_SHARE else [remedy]
 
 
-def _choose_cpu(root: Path, chosen: int | None) -> int:
-    if chosen is not None:
-        if chosen >= os.sysconf("SC_NPROCESSORS_CONF"):
-            raise _thread.no_such_cpu(chosen)
-        return chosen
-    for cpu in _tuning.cpus_by_preference(root):
+def choose_cpu(root: Path, chosen: int | None = None) -> int:
+    """The core that a first bridge would take, given its key `cpu`."""
+    for cpu in _thread.candidate_cpus(root, chosen):
         return cpu
     raise BridgeError("this process may use only one core, and the loop needs its own.")
 

@@ -7,6 +7,7 @@ import threading
 from collections.abc import AsyncIterator
 from concurrent.futures import Future
 from contextlib import asynccontextmanager, suppress
+from pathlib import Path
 
 from flyback_bridges import system
 from flyback_bridges.bridge import BridgeError
@@ -55,17 +56,26 @@ def _settle(loop: Loop, cpu: int, priority: int) -> list[str]:
     return warnings + _tuning.hindrances(system.ROOT, cpu, is_realtime)
 
 
+def candidate_cpus(root: Path, chosen: int | None) -> list[int]:
+    """The user's choice alone, or else the cores that the loop may have, the best first."""
+    if chosen is None:
+        return _tuning.cpus_by_preference(root)
+    if chosen >= os.sysconf("SC_NPROCESSORS_CONF"):
+        raise _no_such_cpu(chosen)
+    return [chosen]
+
+
 def take_core(cpu: int, priority: int) -> bool:
     """Move the calling thread alone to that core. Return whether it has real-time priority."""
     try:
         os.sched_setaffinity(0, {cpu})
     except OSError:
-        raise no_such_cpu(cpu) from None
+        raise _no_such_cpu(cpu) from None
     if priority:
         with suppress(OSError):
             os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(priority))
     return os.sched_getscheduler(0) == os.SCHED_FIFO
 
 
-def no_such_cpu(cpu: int) -> BridgeError:
+def _no_such_cpu(cpu: int) -> BridgeError:
     return BridgeError(f"CPU {cpu} is not there, or not for this process. Set cpu to another.")

@@ -1,5 +1,6 @@
 """flyback doctor, on machines made of files."""
 
+import errno
 import gzip
 import json
 import os
@@ -237,6 +238,17 @@ def test_a_wrong_core(cli, root):
     [found] = json.loads(cli.attempt("doctor", "gpio", "--cpu", "9999", "--json").output)
     assert [each[:21] for each in found["problems"]] == ["CPU 9999 is not there"]
     assert "flyback doctor gpio --cpu N" in cli.refusal("doctor", "--cpu", "1")
+
+
+def test_a_core_that_this_process_may_not_have_rules_gpio_out(cli, root, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.EINVAL, os.strerror(errno.EINVAL))
+
+    make_pi(root, "pi4")
+    monkeypatch.setattr(os, "sched_setaffinity", refuse)
+    [found] = json.loads(cli.attempt("doctor", "gpio", "--cpu", "0", "--json").output)
+    assert found["verdict"] == "unavailable"
+    assert "not for this process" in found["problems"][0]
 
 
 def test_the_table_and_the_exit_status(cli, root, monkeypatch):
