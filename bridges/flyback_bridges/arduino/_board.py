@@ -9,13 +9,11 @@ from flyback_bridges.arduino._messages import Command, Request, Status
 from flyback_bridges.bridge import BridgeError, Report
 from flyback_bridges.wire_end.relay import Relay
 from flyback_bridges.wire_end.tally import Tally
-from flyback_ddc import ddcci
 
 # The board takes 2.5 s of silence to mean that the bridge has gone.
 HEARTBEAT_SECONDS = 0.2
 _HOTPLUG_POLL_SECONDS = 0.05
 _LOADS = 5
-_MAX_REPLY_BYTES = 38
 
 
 class Board:
@@ -54,11 +52,7 @@ class Board:
             request = await self._link.next_request()
             # A repeat means that the reply was lost. The firmware must not see it twice.
             if not self._last_reply or self._last_reply[0] != request:
-                reply = await relay.pass_on(request.frame) or b""
-                # The board has no room for the longest reply with its first byte doubled.
-                if len(reply) > _MAX_REPLY_BYTES:
-                    reply = ddcci.undoubled(reply)[:_MAX_REPLY_BYTES]
-                self._last_reply = (request, reply)
+                self._last_reply = (request, await relay.pass_on(request.frame) or b"")
             self._link.reply(*self._last_reply)
 
     async def take_leave(self) -> None:

@@ -69,6 +69,14 @@ async def test_a_host_reads_the_edid_and_talks_to_the_firmware(usb):
         assert await counter_reaches(device, "edid_reads", 1) == 1
 
 
+async def test_the_longest_reply_keeps_a_doubled_first_byte(usb):
+    profile = b"version = 2\n[quirks]\ndouble-first-byte = true"
+    async with bridged_device(usb.config, profile=profile) as device:
+        await bridge_in_state(device, "running")
+        reply = await ask(usb, bytes.fromhex("51 83 f3 00 00 4f"))
+        assert (reply[:4].hex(" "), len(ddcci.decode_reply(reply))) == ("6e 6e a3 e3", 35)
+
+
 async def test_it_follows_a_new_edid_and_the_plug(usb):
     async with bridged_device(usb.config, edid=EDID) as device:
         await bridge_in_state(device, "running")

@@ -30,7 +30,7 @@ def read(board, length):
 @pytest.mark.parametrize("timing", TIMINGS)
 def test_the_longest_request_and_reply_while_the_link_is_busy(board, edid, timing):
     board.set_timing(TIMINGS[timing])
-    frame, reply = bytes(range(0x60, 0xA0)), bytes(range(0x60, 0x86))
+    frame, reply = bytes(range(0x60, 0xA0)), bytes(range(0x60, 0x87))
 
     def transfer(*messages):
         for _ in range(8):
@@ -44,7 +44,7 @@ def test_the_longest_request_and_reply_while_the_link_is_busy(board, edid, timin
         assert request.frame == frame
         board.pause(0.02)
         board.reply(request, reply)
-        assert transfer(Read(0x37, 40)) == [reply + b"\xff\xff"]
+        assert transfer(Read(0x37, 41)) == [reply + b"\xff\xff"]
         board.pause(0.02)
         board.messages()
     assert board.seen.slowest_sda <= TWO_MICROSECONDS

@@ -75,7 +75,7 @@ def test_noise_disturbs_nothing(board, edid):
 def test_nonsense_with_a_right_crc_never_has_a_wrong_edid_served(board, edid, tmp_path):
     rng = random.Random(2)
     for _ in range(100):
-        body = rng.randbytes(rng.choice([0, 1, 2, 6, 38, 39, 66]))
+        body = rng.randbytes(rng.choice([0, 1, 2, 6, 39, 40, 66]))
         if rng.random() < 0.5:  # as an offset near the end
             body = rng.randrange(950, 1030).to_bytes(2, "little") + body[2:]
         board.tell(Command(rng.choice([*Kind, 0, 255]), body), rng.randrange(256))

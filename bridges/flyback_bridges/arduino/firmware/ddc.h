@@ -6,7 +6,8 @@
 #include <stdint.h>
 
 #define MAX_REQUEST_BYTES 64
-#define MAX_REPLY_BYTES 38
+// The longest that DDC/CI allows, from a monitor that sends its first byte twice.
+#define MAX_REPLY_BYTES 39
 
 // The interrupt's side. An address comes with its direction bit.
 bool ddc_accepts_address(uint8_t address);

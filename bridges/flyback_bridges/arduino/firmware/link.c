@@ -43,7 +43,7 @@ typedef struct {
 _Static_assert(sizeof(message) == MAX_MESSAGE_BYTES, "a frame holds any message");
 
 static frame_reader reader;
-static bool is_greeted; // by the bridge that is there now
+static bool is_greeted; // since the last reset
 static uint8_t silence_ticks_left, repeat_ticks_left;
 
 static void send(message *outgoing, uint8_t kind, uint8_t number, uint8_t body_bytes) {
