@@ -43,14 +43,18 @@ class Relay:
 
     async def pass_on(self, frame: bytes) -> bytes | None:
         """Give the firmware a request, and return its reply if it has one."""
-        if await self._transfer(Write(ddcci.ADDRESS, frame)) is None:
+        # Together, since a second round trip to the daemon would count against the host's 40 ms.
+        written, replies_at_once = await asyncio.gather(
+            self._transfer(Write(ddcci.ADDRESS, frame)), self._replies_at_once()
+        )
+        if written is None:
             self._report.counters["failed_requests"] += 1
             return None
         if frame[_OPCODE] in _COMMANDS:
             if not self.is_reference_firmware:
                 await _pause_after(frame)
             return None
-        if await self._replies_at_once():
+        if replies_at_once:
             return await self._read_reply()
         # Read too early, a user's firmware might give its last reply again.
         for _ in range(_READS_OF_A_REPLY):
