@@ -1,13 +1,12 @@
 """The commands of the guide "Your own ROM" print what it says that they do."""
 
 import re
+import shutil
 from pathlib import Path
 
-import bincopy
 import pytest
 
 from support.daemon import running_daemon
-from support.hc05 import assemble_hc05
 from support.needs import REPOSITORY, tool
 from support.pages import check_console
 
@@ -16,19 +15,13 @@ PAGE = (REPOSITORY / "docs/guides/own-rom.md").read_text()
 BLOCK = re.compile(r"(?:(as|to) `([\w.]+)`:\n\n)?```(\w+)\n(.*?)```", re.DOTALL)
 
 
-def dump():
-    image = bincopy.BinFile()
-    source = Path(__file__).with_name("unknown_dump.s").read_text()
-    image.add_ihex(assemble_hc05(source).intel_hex.decode())
-    return bytes(image.as_binary(0x3000)).rjust(0x4000, b"\xff")
-
-
 @pytest.mark.parametrize("heading", ["From C to a breakpoint", "From a dump to a board file"])
 def test_each_command_prints_what_is_shown(heading, tmp_path):
     tool("cl65")
+    tool("sdas6808")
     tool("sigrok-cli")
     section = PAGE.partition(f"\n## {heading}\n")[2].partition("\n## ")[0]
-    (tmp_path / "dump.bin").write_bytes(dump())
+    shutil.copy(Path(__file__).with_name("unknown_dump.s"), tmp_path)
     count = 0
     with running_daemon(config="[devices]") as daemon:
         for verb, name, language, text in BLOCK.findall(section):

@@ -7,6 +7,12 @@
         DDRA = 0x04
         byte = 0x80
 
+        .hc05
+        .area ROM (ABS)
+        .org 0x3ffe             ; the reset vector
+        .dw jumper
+
+        .org 0x3000
 jumper: brset #2, *PORTB, jumper
         clr *PORTA              ; a pin pulls low while it is an output
         bset #SDA, *DDRA        ; START
