@@ -1,1 +1,1 @@
-"""The daemon's use of the operating system: the event loop, signals, the log and systemd."""
+"""The daemon's use of the operating system: event loop, signals, memory, log and systemd."""

@@ -2,10 +2,12 @@
 
 import grp
 import os
+import platform
 import pty
 import signal
 import socket
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -135,3 +137,14 @@ def test_sighup_during_the_start_waits_and_then_reloads(folder, before):
             assert process.poll() is None
         finally:
             process.kill()
+
+
+@pytest.mark.skipif(
+    platform.libc_ver()[0] != "glibc", reason="only glibc has a heap for each thread"
+)
+def test_all_threads_share_one_heap():
+    with running_daemon() as daemon:
+        maps = Path(f"/proc/{daemon.process.pid}/maps").read_text().splitlines()
+    # glibc reserves 64 MiB for each further heap, and leaves the unused part inaccessible.
+    reserved = [line.split()[0].split("-") for line in maps if " ---p " in line]
+    assert not [start for start, end in reserved if int(end, 16) - int(start, 16) > 32 << 20]
