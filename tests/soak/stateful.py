@@ -138,10 +138,11 @@ class Machine:
             if event.kind is EventKind.VCP_SET and event.code == CONTRAST:
                 self.contrasts_heard[event.device].add(event.value)
 
-    async def take_step(self):
-        [name] = self.chance.choices(list(WEIGHTS), list(WEIGHTS.values()))
-        if "added" not in self.monitors:
-            name = "add"
+    async def take_random_step(self, weights):
+        [name] = self.chance.choices(list(weights), list(weights.values()))
+        await self.take_step(name if "added" in self.monitors else "add")
+
+    async def take_step(self, name):
         monitor = self.chance.choice(list(self.monitors.values()))
         self.tally[name] += 1
         try:
@@ -434,8 +435,28 @@ class Machine:
         await bounded(target.is_asked.wait(), "a transfer to a target")
         return target
 
-    async def stop(self):
-        """Send SIGTERM, with one device paused under a host and another held up by a target."""
+    # The end of the daemon's life
+
+    async def stop(self, *waiting):
+        """Send SIGTERM, in whatever state the steps have left the devices."""
+        self.daemon.process.terminate()
+        await self.wait_for(lambda: self.daemon.process.poll() is not None, "the stop")
+        hosts = [call for each in self.monitors.values() for call in each.hosts]
+        calls = asyncio.gather(*waiting, *hosts, return_exceptions=True)
+        await bounded(calls, "a call to a daemon that has stopped")
+        require(self.daemon.process.returncode == 0, "the daemon's exit status is not 0")
+        for monitor in self.monitors.values():
+            for setting in VALUES:
+                self.check_stored(monitor, setting)
+
+    async def stop_after(self, name):
+        if "added" not in self.monitors:
+            await self.do_add(None)
+        await self.take_step(name)
+        await self.stop()
+
+    async def stop_while_held_up(self):
+        """Stop with one device paused under a host, and another held up by a target."""
         if "added" not in self.monitors:
             await self.do_add(None)
         first, second = self.chance.sample(list(self.monitors.values()), 2)
@@ -444,21 +465,21 @@ class Machine:
         await self.do_host_set(first)
         async with AsyncExitStack() as stack:
             await self.hold_up(second, stack)
-            waiting = [asyncio.ensure_future(each.device.reset()) for each in (first, second)]
+            resets = [asyncio.ensure_future(each.device.reset()) for each in (first, second)]
+            for monitor in (first, second):
+                monitor.may_be.pop("brightness", None)
             await self.round_trips(2)
-            self.daemon.process.terminate()
-            await self.wait_for(lambda: self.daemon.process.poll() is not None, "the stop")
-            calls = asyncio.gather(*waiting, *first.hosts, *second.hosts, return_exceptions=True)
-            await bounded(calls, "a call to a daemon that has stopped")
-        require(self.daemon.process.returncode == 0, "the daemon's exit status is not 0")
-        for monitor in (first, second):
-            for setting in ("video", "edid"):
-                self.check_stored(monitor, setting)
+            await self.stop(*resets)
 
 
-def live(seed, steps, is_stored, tally=None, on_step=lambda number, pid: None):
-    """Start a daemon, take so many steps, and stop it. Return how often each was taken."""
+def live(seed, steps, is_stored, tally=None, on_step=lambda number, pid: None, last_step=None):
+    """Start a daemon, take so many steps, and stop it. Return how often each was taken.
+
+    With `last_step`, SIGTERM follows a step of that kind. Such a life is meant to be short, so it
+    takes every kind of step equally often.
+    """
     tally = Counter() if tally is None else tally
+    weights = dict.fromkeys(WEIGHTS, 1) if last_step else WEIGHTS
 
     async def drive(daemon, state_dir):
         async with flyback.aio.connect(daemon.target) as client, client.events() as events:
@@ -466,9 +487,9 @@ def live(seed, steps, is_stored, tally=None, on_step=lambda number, pid: None):
             following = asyncio.create_task(machine.follow(events))
             try:
                 for number in range(steps):
-                    await machine.take_step()
+                    await machine.take_random_step(weights)
                     on_step(number, daemon.process.pid)
-                await machine.stop()
+                await (machine.stop_after(last_step) if last_step else machine.stop_while_held_up())
             except Exception as error:
                 error.add_note(f"seed {seed}, step {number}. The log ends:\n{daemon.log[-1500:]}")
                 raise

@@ -3,13 +3,15 @@
 from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from itertools import cycle, islice
 
 from benchmarks.measuring import Figure
 from soak.run import growth, take_sample
-from soak.stateful import live
+from soak.stateful import WEIGHTS, live
 
-# One long life shows any leak. A few short ones then try SIGTERM in other states.
-_SHORT_LIVES = 4
+# One long life shows any leak. Short ones then try SIGTERM after each kind of step in turn.
+_STEPS_PER_SHORT_LIFE = 20
+_SHORT_LIVES_SHARE = 0.042
 _SAMPLES = 100
 
 
@@ -22,8 +24,8 @@ def stateful_figures(steps, seed):
 
 def _half(steps, seed, is_stored):
     label = "with stored state" if is_stored else "with no stored state"
-    short = max(steps // 200, 1)
-    long = steps - _SHORT_LIVES * short
+    short_lives = round(steps * _SHORT_LIVES_SHARE / _STEPS_PER_SHORT_LIFE)
+    long = steps - short_lives * _STEPS_PER_SHORT_LIFE
     tally, samples = Counter(), defaultdict(list)
 
     def sample(number, pid):
@@ -33,11 +35,13 @@ def _half(steps, seed, is_stored):
             print(f"{label}: step {number}; {held}", flush=True)
 
     live(f"{seed} {is_stored}", long, is_stored, tally, sample)
-    for life in range(_SHORT_LIVES):
-        live(f"{seed} {is_stored} {life}", short, is_stored, tally)
+    for life, last_step in enumerate(islice(cycle(WEIGHTS), short_lives)):
+        life_seed = f"{seed} {is_stored} {life}"
+        live(life_seed, _STEPS_PER_SHORT_LIFE - 1, is_stored, tally, last_step=last_step)
     note = ", ".join(f"{count} {what}" for what, count in tally.most_common())
     figures = [growth(name, values) for name, values in samples.items()]
     return [
         Figure(f"steps {label}", steps, "steps", note=note),
+        Figure("  stopped by SIGTERM", 1 + short_lives, "daemons"),
         *(replace(each, name=f"  {each.name}") for each in figures),
     ]
