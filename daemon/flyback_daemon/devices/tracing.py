@@ -100,9 +100,15 @@ class _Trace:
     """One trace. The bus has its own backlog, so that a flood on a pin drops no traffic."""
 
     def __init__(self) -> None:
-        loop, self._ready = asyncio.get_running_loop(), asyncio.Event()
-        self._bus = Backlog(lambda: loop.call_soon_threadsafe(self._ready.set))
-        self._pins = Backlog(lambda: loop.call_soon_threadsafe(self._ready.set))
+        loop, ready = asyncio.get_running_loop(), asyncio.Event()
+
+        def wake() -> None:
+            # If the device closed first, the recording ends only when its board is freed.
+            with suppress(RuntimeError):  # By then the loop may have closed too.
+                loop.call_soon_threadsafe(ready.set)
+
+        self._ready = ready
+        self._bus, self._pins = Backlog(wake), Backlog(wake)
         self._has_ended = False
         self.on_board = ExitStack()  # Only jobs touch it.
 

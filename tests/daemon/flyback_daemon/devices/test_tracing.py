@@ -1,5 +1,7 @@
 import asyncio
+import gc
 import io
+import sys
 import tracemalloc
 from contextlib import AsyncExitStack, aclosing, closing
 
@@ -8,6 +10,8 @@ from vcd.reader import TokenKind, tokenize
 
 import flyback
 from flyback import BoardSpec, Read, Traffic, VcdWriter, Waveform, Write
+from flyback_daemon.config import Config, DeviceConfig
+from flyback_daemon.daemon import Daemon
 from flyback_daemon.devices.tracing import MAX_TRACE_SAMPLES, MAX_TRACES
 from support.daemon import eventually
 
@@ -126,3 +130,20 @@ async def test_it_ends_with_its_device(client, device):
         await client.remove_device("monitor")
         assert len([each async for each in trace]) == 2
         await trace.finish()
+
+
+def test_a_trace_that_outlasts_the_event_loop_ends_quietly(monkeypatch):
+    async def leave_a_trace_on_the_board():
+        async with Daemon(Config(listen=(), devices={"desk": DeviceConfig()})) as daemon:
+            device = daemon.devices["desk"]
+            async with aclosing(device.trace([])) as items:
+                await anext(items)
+                await device.transfer(EDID_READ)
+                await anext(items)
+                device._queue.close(flyback.NotFoundError)  # So the recording is never ended.
+
+    unraisable = []
+    monkeypatch.setattr(sys, "unraisablehook", lambda each: unraisable.append(repr(each.exc_value)))
+    asyncio.run(leave_a_trace_on_the_board())
+    gc.collect()
+    assert not unraisable
