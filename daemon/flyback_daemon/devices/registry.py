@@ -126,15 +126,7 @@ class DeviceRegistry(Mapping[str, LocalDevice]):
     async def _start_from_record(self, name: str) -> None:
         plan = plan_for(self._configured.get(name), self._store.records.get(name, Record()))
         if plan.config is None:
-            if plan.record.removed:
-                _log.warning(
-                    "%s: it is in the config, but does not run, since it was removed. To bring it "
-                    "back, change one of its keys, or %s.",
-                    name,
-                    f"stop the daemon and delete {path}"
-                    if (path := self._store.file_of(name))
-                    else "restart the daemon",
-                )
+            self._log_absence(name, plan.record)
             await self._store.save_or_defer(name, plan.record)
             return
         try:
@@ -144,6 +136,23 @@ class DeviceRegistry(Mapping[str, LocalDevice]):
                 raise
             await self._store.set_aside(name, f"cannot be applied ({error})")
             await self._start_from_record(name)
+
+    def _log_absence(self, name: str, record: Record) -> None:
+        """Say why there is a record of a device that does not run, and how to be rid of it."""
+        path = self._store.file_of(name)
+        if record.removed:
+            _log.warning(
+                "%s: it is in the config, but does not run, since it was removed. To bring it "
+                "back, change one of its keys, or %s.",
+                name,
+                f"stop the daemon and delete {path}" if path else "restart the daemon",
+            )
+        elif path and not record.is_blank:
+            _log.info(
+                "%(name)s: it has left the config, but its settings are kept in %(path)s. To drop "
+                "them, run `flyback add %(name)s` and then `flyback rm %(name)s`.",
+                {"name": name, "path": path},
+            )
 
     async def _start(
         self, name: str, plan: Plan, save: Callable[[str, Record], Awaitable[None]]

@@ -157,6 +157,21 @@ async def test_the_log_says_why_a_configured_device_stays_away(tmp_path, caplog)
         assert list(devices) == ["desk"]
 
 
+async def test_the_log_says_how_to_drop_the_settings_of_a_device_that_has_left(tmp_path, caplog):
+    caplog.set_level("INFO")
+    async with serving(tmp_path, desk=manual()) as devices:
+        await devices["desk"].set_video("standby")
+    async with serving(tmp_path) as devices:
+        assert f"its settings are kept in {tmp_path}/desk.state.json" in caplog.text
+        assert "`flyback add desk` and then `flyback rm desk`" in caplog.text
+        await devices.add("desk", manual())
+        await devices.remove("desk")
+    assert not (tmp_path / "desk.state.json").exists()
+    caplog.clear()
+    async with serving(tmp_path):
+        assert not caplog.text
+
+
 async def test_a_failed_write_leaves_nothing_behind_and_is_made_up_for_at_the_end(
     tmp_path, monkeypatch
 ):
