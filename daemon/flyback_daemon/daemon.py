@@ -1,8 +1,9 @@
 """The daemon: the configured devices, and the gRPC server in front of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import AsyncExitStack
 from dataclasses import replace
+from pathlib import Path
 from typing import Self
 
 from flyback_daemon.config import Config
@@ -12,7 +13,7 @@ from flyback_daemon.rpc.server import start_server
 from flyback_daemon.rpc.service import Service
 from flyback_daemon.state.store import Store
 from flyback_ddc.device import DaemonStatus, Health
-from flyback_proto.address import Address, user_socket
+from flyback_proto.address import Address, TcpAddress, UnixAddress, user_socket
 
 _FIXED_AT_START = {
     "listen": "server.listen",
@@ -52,6 +53,7 @@ class Daemon:
             self.addresses = tuple(
                 [await start_server(each, self._config, service, stack) for each in wanted]
             )
+            self._name = _lasting_name(wanted, self._config.state_dir) or _joined(self.addresses)
             self._web = await stack.enter_async_context(AsyncExitStack())
             await self._start_web()
             self._mqtt = await stack.enter_async_context(AsyncExitStack())
@@ -101,7 +103,19 @@ class Daemon:
         if self._config.mqtt:
             from flyback_bridges.mqtt.bridge import run_in_background  # It is slow to load.
 
-            # No two daemons on a machine can listen at the same addresses.
-            name = " ".join(sorted(map(str, self.addresses)))
-            bridge = run_in_background(self._config.mqtt, self.devices, name)
+            bridge = run_in_background(self._config.mqtt, self.devices, self._name)
             self._mqtt_health = await self._mqtt.enter_async_context(bridge)
+
+
+def _lasting_name(addresses: Iterable[Address], state_dir: Path | None) -> str:
+    """A name made of what only this daemon can hold, and holds again after a restart, if anything.
+
+    Port 0 becomes another port at each start, so it does not count.
+    """
+    fixed = [each for each in addresses if not isinstance(each, TcpAddress) or each.port]
+    return _joined(fixed) or (str(state_dir.absolute()) if state_dir else "")
+
+
+def _joined(addresses: Iterable[Address]) -> str:
+    whole = (UnixAddress(a.path.absolute()) if isinstance(a, UnixAddress) else a for a in addresses)
+    return " ".join(sorted(map(str, whole)))

@@ -252,7 +252,12 @@ class Connection:
                 await self._client.unsubscribe(filters)
         finally:
             self._fetched = None
-        return retained
+        # A broker may still be sending what an earlier call asked for.
+        return {
+            topic: payload
+            for topic, payload in retained.items()
+            if any(aiomqtt.Topic(topic).matches(each) for each in filters)
+        }
 
     def _on_message(self, topic: str, payload: bytes, is_retained: bool) -> None:
         if self._fetched is None:

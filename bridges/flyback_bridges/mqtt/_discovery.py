@@ -42,7 +42,7 @@ class Discovery:
         if not topic.startswith(self._topic_prefix):
             return None
         name = topic.removeprefix(self._topic_prefix).removesuffix("/config")
-        with suppress(ValueError, RecursionError):
+        with suppress(msgspec.DecodeError, UnicodeError, RecursionError):
             components = msgspec.json.decode(payload, type=_Config).components
             self._platforms[name] = {key: each.platform for key, each in components.items()}
         return name

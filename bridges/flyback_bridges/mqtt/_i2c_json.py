@@ -48,7 +48,7 @@ def _decode(payload: bytes, struct: type[_StructT], example: str) -> _StructT:
     check_size(payload, MAX_JSON_BYTES)
     try:
         return msgspec.json.decode(payload, type=struct)
-    except (ValueError, RecursionError) as error:
+    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
         raise InputError(f"{str(error)[:200]}. Send JSON such as {example}.") from None
 
 

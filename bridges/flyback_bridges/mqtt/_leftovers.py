@@ -29,7 +29,7 @@ async def remove_leftovers(settings: Settings, connection: Connection, daemon_na
     machine = system.read_setting(system.ROOT, "etc/machine-id") or socket.gethostname()
     our_id = sha256(f"flyback {machine} {daemon_name}".encode(errors="replace")).hexdigest()[:32]
     retained = await connection.fetch_retained(["flyback/+/instance", "flyback/+/status"])
-    for node, prefix in _nodes_of(our_id, retained).items():
+    for node, prefix in _nodes_of(our_id, settings.node, retained).items():
         if node == settings.node:
             if prefix != settings.discovery_prefix:
                 await _remove_configs(connection, prefix, node)
@@ -45,15 +45,15 @@ async def remove_leftovers(settings: Settings, connection: Connection, daemon_na
     await connection.send(f"{connection.root}/instance", ours, retain=True)
 
 
-def _nodes_of(our_id: str, retained: dict[str, bytes]) -> dict[str, str]:
-    """The discovery prefix of each node that this daemon has been."""
+def _nodes_of(our_id: str, our_node: str, retained: dict[str, bytes]) -> dict[str, str]:
+    """The discovery prefix of each node that this daemon has been, or is now."""
     nodes = {}
     for topic, payload in retained.items():
         _, node, kind = topic.split("/")
-        with suppress(ValueError, RecursionError):
+        with suppress(msgspec.DecodeError, ValueError, RecursionError):
             instance = msgspec.json.decode(payload, type=_Instance)
             check_topic_parts(node, instance.discovery_prefix)
-            if kind == "instance" and instance.id == our_id:
+            if kind == "instance" and (instance.id == our_id or node == our_node):
                 nodes[node] = instance.discovery_prefix
     return nodes
 
