@@ -44,7 +44,8 @@ class Access:
             raise web.HTTPForbidden(text="Flyback takes requests only from its own page.")
 
     def check_token(self, request: web.BaseRequest) -> None:
-        given = request.query.get("token", "").encode(errors="replace")
+        # In a URL a plus stands for a space, but a token has no spaces, and base64 has pluses.
+        given = request.query.get("token", "").replace(" ", "+").encode(errors="replace")
         if not hmac.compare_digest(given, self.token.encode()):
             raise web.HTTPUnauthorized(
                 text="The token is missing or wrong. Open the whole URL that the daemon logged."

@@ -28,7 +28,7 @@ class BusLog:
         self.problem: str | None = "Starting to listen."
         """Why nothing is being recorded, or None."""
         self._device = device
-        self._times = array("q")
+        self._times = array("Q")
         self._levels = bytearray()
         self._restored_at = 0
 

@@ -83,7 +83,7 @@ Command = Show | Waveform | Vcp | Key | Video | Plug | Reset | Fault | ClearFaul
 def parse_command(message: str | bytes) -> Command:
     try:
         command: Command = msgspec.json.decode(message, type=Command)
-    except (msgspec.DecodeError, RecursionError) as error:
+    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
         raise InputError(
             f"the command is not understood: {error!s:.200}. Reload the page."
         ) from None

@@ -217,7 +217,7 @@ class Service:
     async def GetScreenshot(
         self, request: trace_pb2.GetScreenshotRequest
     ) -> trace_pb2.GetScreenshotResponse:
-        png = await self._devices.find(request.device).run(BoardRunner.screenshot)
+        png = await self._devices.find(request.device).screenshot()
         return trace_pb2.GetScreenshotResponse(png=png)
 
     # Streams

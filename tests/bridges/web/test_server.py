@@ -133,6 +133,13 @@ async def test_a_token_in_a_folder_that_others_can_write_is_not_used(start, tmp_
     assert first not in (await start()).web_url
 
 
+async def test_a_token_in_base64_works_as_it_is_pasted(start, http, tmp_path):
+    token = "Zmx5+mFj/ayB0b2tlbg=="
+    (tmp_path / "token").write_text(token)
+    url = (await start(WEB + "token_file = 'token'\n")).web_url.replace("TOKEN", token)
+    assert (await http.get(URL(url, encoded=True))).status == 200
+
+
 async def test_tls_takes_the_users_token_and_asks_for_a_client_certificate(start, http, keys):
     daemon = await start((access.TLS + access.CLIENT_CA + WEB + access.TOKEN).format(keys))
     assert daemon.web_url.endswith("?token=TOKEN")
@@ -216,6 +223,8 @@ async def test_a_bad_command_gets_an_error_and_the_page_goes_on(start, http):
         ("waveform", {"message": 0}, "no longer kept"),
     ]:
         assert cause in (await ask(page, do, **fields))["error"]
+    await page.send_bytes(b'{"do": "reset", "device": "\xff"}')
+    assert "not understood" in (await receive(page, "reply"))["error"]
     assert await ask(page, "reset") == {"warnings": []}
 
 
