@@ -26,6 +26,7 @@ _REFUSALS = {
     "sl=0": Unsupported.ZERO,
     "all zero": Unsupported.ZERO,
     "eio": Unsupported.FAILED_READ,
+    "enxio": Unsupported.FAILED_READ,
 }
 
 

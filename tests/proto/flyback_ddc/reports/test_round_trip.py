@@ -3,6 +3,7 @@
 import os
 import re
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -58,10 +59,14 @@ def profiles(draw):
     # Real monitors have codes that they do not list, and list codes that they do not have.
     string = Profile(edid, tuple(listed[draw(st.integers(0, 1)) :])).capabilities_string()
     lacking = draw(st.sampled_from([None, *sorted(codes - {0x10})]))
+    profile = Profile(edid, tuple(f for f in listed if f.code != lacking), string)
+    return refusing(profile, draw(st.sampled_from(Unsupported)))
+
+
+def refusing(profile, style):
     # ddcutil 1.4.1 finds no display at all if its read of code 00 fails.
-    styles = [each for each in Unsupported if each is not Unsupported.FAILED_READ]
-    quirks = Quirks(unsupported=draw(st.sampled_from(styles)))
-    return Profile(edid, tuple(f for f in listed if f.code != lacking), string, quirks=quirks)
+    added = [Feature(0x00, 0, 0, access=Access.READ_ONLY)] * (style is Unsupported.FAILED_READ)
+    return replace(profile, features=(*added, *profile.features), quirks=Quirks(unsupported=style))
 
 
 def with_every_wording(version):
@@ -101,6 +106,13 @@ def test_ddcutil_prints_the_same_of_the_imported_monitor(script, profile):
 def test_so_it_does_with_all_its_words_for_values(version):
     tool("ddcutil")
     check_round_trip(with_every_wording(version), SCRIPTS["probe"])
+
+
+@pytest.mark.parametrize("script", SCRIPTS)
+def test_so_it_does_of_a_monitor_whose_reads_fail(script):
+    tool("ddcutil")
+    profile = refusing(with_every_wording(0x0202), Unsupported.FAILED_READ)
+    check_round_trip(profile, SCRIPTS[script])
 
 
 def test_a_capabilities_string_is_rebuilt_from_ddcutils_list():
