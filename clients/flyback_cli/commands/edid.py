@@ -14,7 +14,7 @@ from flyback_cli.display.carriers import carriers, describe_carriers
 from flyback_cli.display.output_file import STDOUT, open_output
 from flyback_cli.display.terminal import hex_lines, print_json, print_message, print_table, warn
 from flyback_cli.sessions.connection import open_device
-from flyback_ddc.edid import blocks, defects, identity, preferred_mode
+from flyback_ddc.edid import blocks, declared_blocks, defects, identity, preferred_mode
 
 app = typer.Typer(
     name="edid",
@@ -164,7 +164,7 @@ def convert(
         audio=audio,
     )
     _write(edid, output, form, as_json)
-    if len(edid) > len(original):
+    if declared_blocks(edid) > declared_blocks(original):
         notes.append(describe_carriers(edid))
     for note in [*(f"repaired: {each}" for each in repairs), *notes]:
         print_message(note)

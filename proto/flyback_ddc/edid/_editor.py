@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from flyback_ddc.edid._blocks import cta, descriptors
 from flyback_ddc.edid._blocks import data_blocks as kinds
-from flyback_ddc.edid._blocks.base import SAFE_MODE
+from flyback_ddc.edid._blocks.base import FEATURES, SAFE_MODE
 from flyback_ddc.edid._blocks.cta import CtaBlock
 from flyback_ddc.edid._blocks.data_blocks import DataBlock
 from flyback_ddc.edid._blocks.descriptors import (
@@ -28,8 +28,8 @@ from flyback_ddc.video._standards import vic_modes, vic_of
 
 MAX_MODES = 128
 _MIN_PIXEL_HZ = 10_000_000
-_PREFERRED_TIMING_FLAG, _SRGB_FLAG = 0x02, 0x04
-_FEATURES = 24
+_SRGB_FLAG = 0x04
+_SAFE_VIC, _720P_VIC = 1, 4
 
 
 def read_mode(text: str, digital: bool) -> Mode:
@@ -66,6 +66,7 @@ class Editor:
         self._had_shared_codes = self._shared_codes()
         self._first_timing = self._base.first_timing
         self._rankings = Rankings.of(self.document)
+        self._was_in_number_order = self._is_in_number_order()
         self._preferred: Mode | None = None
         in_displayid = [each for each in self.document.offers() if each.form is Form.DISPLAYID]
         self._displayid_had_timings = bool(in_displayid)
@@ -95,7 +96,10 @@ class Editor:
         vic = vic_of(mode)
         is_exactly_vic = bool(vic) and is_same_timing(vic_modes()[vic], mode)
         if vic and self._cta_for_data():
-            self.add_vic(vic)
+            self._start_vic_list()
+            # Only HDMI needs a list of VICs to be started for a mode that has another code.
+            if self.document.vics() or self.document.hdmi() or not self._base.add_code(mode):
+                self.add_vic(vic)
         if not self._is_offered(mode) and not self._base.add_code(mode):
             if fits_timing(mode):
                 self._add_timing(descriptors.encode_timing(mode, self._base.screen_mm), mode)
@@ -108,13 +112,20 @@ class Editor:
 
     def prefer(self, mode: Mode) -> None:
         """Make a mode the preferred one, and offer it if it is new."""
+        if mode.interlaced and any(each.revision < 2 for each in self.document.cta):
+            raise InputError(
+                "an interlaced mode cannot be preferred: the EDID's CTA-861 block is too old to "
+                "say that the mode is not the screen's own. `flyback edid make` builds a new EDID."
+            )
         vic = vic_of(mode)
         if vic and self._cta_for_data():
-            self.add_vic(vic, first=True)
+            if not fits_timing(mode):
+                self._start_vic_list()
+            self.add_vic(vic, first=fits_timing(mode))
         if fits_timing(mode):
             self._make_first_timing(mode)
             if self._base.revision < 4:  # Later, the first timing is always the preferred one.
-                self._base.data[_FEATURES] |= _PREFERRED_TIMING_FLAG
+                self._base.flag_first_timing()
         if not fits_timing(mode) or self._displayid_must_prefer:
             self._prefer_in_displayid(mode)
         self._admit(mode)
@@ -150,7 +161,7 @@ class Editor:
         block = CtaBlock.new(cta.UNDERSCANS | int(bool(first and not first.interlaced)))
         # The host may choose the RGB range, and nothing is overscanned.
         block.data_blocks.append(DataBlock(kinds.VIDEO_CAPABILITY, b"\x4a"))
-        if not self._base.data[_FEATURES] & _SRGB_FLAG:
+        if not self._base.data[FEATURES] & _SRGB_FLAG:
             # CTA-861 asks a display whose base block does not claim sRGB to say that it takes it.
             block.data_blocks.append(DataBlock(kinds.COLORIMETRY, b"\x00\x20"))
         self.document.append(block)
@@ -166,9 +177,10 @@ class Editor:
         if self._first_timing and not self._base.first_timing:
             self._replace_lost_first_timing(self._first_timing)
         self._mend_displayid()
+        if self._is_in_number_order() and not self._was_in_number_order and self._cta_for_data():
+            self._rank_vics()
         self._renumber()
-        if self._preferred or Rankings.of(self.document) != self._rankings:
-            mend_rankings(self.document, self._preferred, self._rankings)
+        mend_rankings(self.document, self._preferred, self._rankings)
         for block in self.document.cta:
             self._move_overflow(block)
         self._renumber()
@@ -176,6 +188,26 @@ class Editor:
             for each in self.document.hdmi():
                 each.update_uhd_flag(self.document.vics())
         return self.document.encode()
+
+    def _start_vic_list(self) -> None:
+        """If no VIC is listed, list that of the first timing, so that no other comes before it."""
+        first = self._base.leading_timing
+        if first and not self.document.vics() and (vic := vic_of(first)):
+            self.add_vic(vic)
+
+    def _is_in_number_order(self) -> bool:
+        """Return whether the VICs look sorted by number, with a small mode first by accident."""
+        vics = self.document.vics()
+        return bool(vics) and vics == sorted(vics) and vics[0] <= _720P_VIC < vics[-1]
+
+    def _rank_vics(self) -> None:
+        """Put first the VIC that is most like the first timing, and 640x480 last if need be."""
+        first, modes = self._base.leading_timing or SAFE_MODE, vic_modes()
+        known = [vic for vic in self.document.vics() if vic in modes]
+        best = max(known, key=lambda vic: _likeness(modes[vic], first), default=_SAFE_VIC)
+        self.add_vic(vic_of(first) if vic_of(first) in known else best, first=True)
+        if self._is_in_number_order():
+            self.add_vic(_SAFE_VIC)
 
     def _renumber(self) -> None:
         if self._timings_in_base != [*map(is_timing, self._base.descriptors)]:
@@ -215,16 +247,15 @@ class Editor:
         roomy = [each for each in self._usable_cta() if each.room >= DESCRIPTOR_BYTES]
         if roomy:
             roomy[0].add_timing(timing)
-        elif not self.document.cta and not self.document.displayid:
-            self.new_cta_block()
-            if mode and (vic := vic_of(mode)):
-                self.add_vic(vic)
-            if not (mode and self._is_offered(mode)):
-                self.document.cta[0].add_timing(timing)
         elif not (
             mode and _moves_intact(mode) and self._add_to_existing_displayid(mode, preferred=False)
         ):
-            self._further_cta_block().add_timing(timing)
+            could_list_vics = self._cta_for_data()
+            block = self._further_cta_block()
+            if mode and not could_list_vics and (vic := vic_of(mode)):
+                self.add_vic(vic)
+            if not (mode and self._is_offered(mode)):
+                block.add_timing(timing)
 
     def _further_cta_block(self) -> CtaBlock:
         if not self.document.cta:
@@ -303,18 +334,6 @@ class Editor:
                 )
 
     def _replace_lost_first_timing(self, lost: Mode) -> None:
-        def likeness(mode: Mode) -> tuple[float, ...]:
-            (width, height), (old_width, old_height) = mode.size, lost.size
-            return (
-                not mode.interlaced,
-                mode.size == lost.size,
-                width <= old_width and height <= old_height,
-                mode.vertical_hz > 49,
-                abs(width / height - old_width / old_height) < 0.02,
-                width * height,
-                round(mode.vertical_hz),
-            )
-
         candidates = [
             each for each in self.modes() if fits_timing(each) and each.pixel_hz >= _MIN_PIXEL_HZ
         ]
@@ -322,10 +341,24 @@ class Editor:
             raise InputError(
                 "that would leave the EDID with no mode to prefer. Give one with --prefer."
             )
-        best = max(candidates, key=likeness)
-        if (vic := vic_of(best)) in self.document.vics() and vic and self._cta_for_data():
+        best = max(candidates, key=lambda each: _likeness(each, lost))
+        if (vic := vic_of(best)) and self._cta_for_data():
             self.add_vic(vic, first=True)
         self._make_first_timing(best)
+
+
+def _likeness(mode: Mode, model: Mode) -> tuple[float, ...]:
+    """Return a key that sorts modes by how well they can take the place of `model`."""
+    (width, height), (old_width, old_height) = mode.size, model.size
+    return (
+        not mode.interlaced,
+        mode.size == model.size,
+        width <= old_width and height <= old_height,
+        mode.vertical_hz > 49,
+        abs(width / height - old_width / old_height) < 0.02,
+        width * height,
+        round(mode.vertical_hz),
+    )
 
 
 def _moves_intact(mode: Mode) -> bool:

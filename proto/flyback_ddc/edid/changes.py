@@ -3,17 +3,23 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 
+from flyback_ddc.edid import without_padding
 from flyback_ddc.edid._audio import add_audio, remove_audio
 from flyback_ddc.edid._blocks import descriptors
 from flyback_ddc.edid._blocks.base import SAFE_MODE
 from flyback_ddc.edid._blocks.descriptors import is_same_timing
+from flyback_ddc.edid._blocks.document import Document
+from flyback_ddc.edid._blocks.offers import Form
+from flyback_ddc.edid._blocks.preference import Rankings
 from flyback_ddc.edid._editor import MAX_MODES, Editor, read_mode
 from flyback_ddc.errors import InputError
 from flyback_ddc.video import MAX_MODE_CHARACTERS, Mode, mode_name
 from flyback_ddc.video._names import ModeName, parse_name
+from flyback_ddc.video._standards import vic_modes, vic_of
 
 _MEGAHERTZ = re.compile(r"(\d{1,5}(?:[.,]\d{1,6})?) *(?:mhz)?", re.ASCII)
 _SAME_RATE_HZ = 0.02
+_TIMING_FORMS = (Form.DETAILED, Form.DISPLAYID)
 
 
 def change_edid(
@@ -59,11 +65,20 @@ def change_edid(
         _lower_limits(editor, max_clock_hz)
 
     changed = editor.finish()
-    if len(changed) < len(edid):
-        notes.append("dropped the padding and repeats that followed the EDID")
+    if editor.document.dropped_padding:
+        # The modes of a repeat were never offered, so their loss must have no consequences.
+        changed, notes = change_edid(
+            without_padding(edid),
+            add_modes=add_modes,
+            remove_modes=remove_modes,
+            prefer=prefer,
+            max_clock_hz=max_clock_hz,
+            audio=audio,
+        )
+        return changed, [*notes, "dropped the padding and repeats that followed the EDID"]
     if base.first_timing and base.first_timing != first_before and prefer is None:
         notes.append(f"the preferred mode is now {mode_name(base.first_timing)}")
-    return changed, notes
+    return changed, notes + _doubts(Document(edid), editor.document)
 
 
 def parse_megahertz(text: str) -> int:
@@ -130,6 +145,36 @@ def _new_mode(text: str, editor: Editor, max_clock_hz: int | None) -> Mode:
 
 def _has_safe_mode(editor: Editor) -> bool:
     return any(is_same_timing(each, SAFE_MODE) for each in editor.modes())
+
+
+def _doubts(before: Document, after: Document) -> list[str]:
+    """Describe the new disagreements between timings and VICs, which no edit could avoid."""
+    notes = []
+    ranked = Rankings.of(after)
+    timing, listed = ranked.first_timing, ranked.first_vic_mode
+    if timing and listed and ranked.firsts_differ and not Rankings.of(before).firsts_differ:
+        notes.append(
+            f"the first television mode, {mode_name(listed)}, is not the first "
+            f"timing, {mode_name(timing)}. That is allowed, but edid-decode may ask "
+            "whether it is intended"
+        )
+    known = _unlisted(before)
+    if unlisted := [each for each in _unlisted(after) if each not in known]:
+        notes.append(
+            f"the CTA-861 block is too old or damaged to list {_names(unlisted)} among its "
+            "television modes. The mode is offered as a timing, of which edid-decode may warn"
+        )
+    return notes
+
+
+def _unlisted(document: Document) -> list[Mode]:
+    """Return the television modes that have a timing, and no VIC in the EDID's CTA-861 blocks."""
+    if not any(map(document.is_declared, document.cta)):
+        return []
+    listed = {vic_modes().get(vic) for vic in document.vics()}
+    timings = (each.mode for each in document.offers() if each.form in _TIMING_FORMS)
+    modes = (vic_modes().get(vic_of(each)) for each in timings)
+    return [each for each in modes if each and each not in listed]
 
 
 def _drop_faster(editor: Editor, limit_hz: int) -> list[Mode]:

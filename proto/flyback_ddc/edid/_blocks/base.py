@@ -13,6 +13,8 @@ from flyback_ddc.video._standards import COMPUTER_MODELINES, dmt_mode, named_mod
 SAFE_MODE = named_mode("640x480@60")
 """The mode that CTA-861 requires of every display, and that boot screens use."""
 
+FEATURES = 24
+_FIRST_TIMING_FLAG = 0x02
 _ESTABLISHED_BYTES = slice(35, 38)
 _STANDARD_BYTES = slice(38, 54)
 # In the order of their bits, from the highest of byte 35.
@@ -70,6 +72,15 @@ class BaseBlock:
     def first_timing(self) -> Mode | None:
         """The mode of the first descriptor, which is the preferred one."""
         return descriptors.decode_timing(self.descriptors[0])
+
+    @property
+    def leading_timing(self) -> Mode | None:
+        """The first timing of any descriptor. Some old monitors have text before it."""
+        return next(filter(None, map(descriptors.decode_timing, self.descriptors)), None)
+
+    def flag_first_timing(self) -> None:
+        """Declare that the first timing is the preferred one or, from EDID 1.4 on, native."""
+        self.data[FEATURES] |= _FIRST_TIMING_FLAG
 
     def change_range(self, change: Callable[[bytes], bytes]) -> None:
         """Replace the descriptor of range limits, if there is one, by what `change` makes of it."""
@@ -142,7 +153,7 @@ class BaseBlock:
         width, hz = (code[0] + 31) * 8, (code[1] & 0x3F) + 60
         across, down = _STANDARD_ASPECTS[code[1] >> 6]
         name = f"{width}x{width * down // across}@{hz}"
-        if name in COMPUTER_MODELINES:
+        if name in COMPUTER_MODELINES and hz != 120:  # DMT gives no such code to a 120 Hz mode.
             return named_mode(name)
         is_square = self.revision < 3 and code[1] >> 6 == 0
         return gtf(width, width if is_square else width * down // across, hz)

@@ -52,6 +52,9 @@ class CtaBlock:
         if not self.is_changed:
             return self.original[:_END]
         contents = self._contents()
+        if len(contents) == _HEAD_BYTES and not self.original[2]:
+            # An offset of zero says that the block is empty, whatever bytes follow.
+            return self.original[:3] + contents[3:] + self.original[_HEAD_BYTES:_END]
         if len(contents) == len(self._as_parsed):
             return contents + self.original[len(contents) : _END]
         # Stray bytes in the padding are cleared, or they could now be read as a descriptor.

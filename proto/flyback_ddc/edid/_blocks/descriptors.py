@@ -15,6 +15,7 @@ _MAX_PIXEL_HZ = 0xFFFF * CLOCK_STEP_HZ
 _RANGE_CLOCK_STEP_HZ = 10_000_000
 _CVT_RANGE = 4
 _MAX_RATE = 510
+_LEAST_PICTURE_MM = 100  # Readers take a smaller size for a mistake.
 
 
 def is_timing(descriptor: bytes) -> bool:
@@ -167,7 +168,11 @@ def _per_field(mode: Mode) -> Axis:
 def _picture_mm(mode: Mode, screen_mm: tuple[int, int]) -> tuple[int, int]:
     width, height = picture_shape(mode)
     scale = min(screen_mm[0] / width, screen_mm[1] / height)
-    return math.ceil(round(width * scale, 3)), math.ceil(round(height * scale, 3))
+    across, down = (
+        max(math.ceil(round(side * scale, 3)), min(room, _LEAST_PICTURE_MM))
+        for side, room in zip((width, height), screen_mm, strict=True)
+    )
+    return across, down
 
 
 def picture_shape(mode: Mode) -> tuple[int, int]:

@@ -49,6 +49,7 @@ class Document:
         self.extensions = [_parse_extension(each) for each in others]
         self._added: list[Extension] = []
         self._declared = declared_blocks(edid) - 1
+        self.dropped_padding = False
 
     @property
     def cta(self) -> list[CtaBlock]:
@@ -122,6 +123,7 @@ class Document:
         """Drop the blocks after the declared ones, if they are only padding or repeats."""
         if without_padding(self._original) != self._original:
             del self.extensions[self._declared :]
+            self.dropped_padding = True
 
     def append(self, block: Extension) -> None:
         """Add a block, in place of any padding. The first CTA-861 block goes before DisplayID."""

@@ -4,7 +4,7 @@ from functools import cache
 
 import pytest
 
-from flyback_ddc.edid import defects
+from flyback_ddc.edid import defects, without_padding
 from flyback_ddc.edid.changes import change_edid
 from flyback_ddc.edid.edit import with_serial
 from flyback_ddc.edid.make import make_edid
@@ -31,6 +31,7 @@ TELEVISION = with_extensions(
         flags=0xC1,
     ),
 )
+CTA_REVISION_1 = with_extensions(FULL_HD, edids.with_checksum(b"\2\1\4".ljust(128, b"\0")))
 OWN = {
     "television": TELEVISION,
     "one block": FULL_HD,
@@ -40,7 +41,7 @@ OWN = {
 
 # The lines that frame a list of modes or a block, and so come and go with those.
 FRAME = (
-    r"^Block \d|^-*$|^Checksum|^  Checksum|Extension blocks|^  Block +\d|Dummy Descriptor|"
+    r"^Block \d|^-*$|^Checksum|^  Checksum|Extension (blocks|Count)|^  Block +\d|Dummy Descriptor|"
     r"Unknown +: +\d+x|Empty Descriptor|[HV]front|"
     r"Timing(s| Descriptors| Identifications|s I & II):|"
     r"Timings Data Block|Video Data Block|^ +(DTD|VIC) +\d+$|Preference Data Block|Native detailed"
@@ -53,15 +54,29 @@ REFERENCES = r"HDMI VICs|Capability Map|All VDB SVDs|3D VIC indices|SVD Index"
 AUDIO = (
     r"[Aa]udio|Speaker|channels|sample (rate|size)s|bit rate|^    (Linear PCM|AC-3|DTS|MAT|Enh|MP|"
     r"Dolby|One Bit|AAC|WMA|DST)|^    [A-Za-z/0-9]+ - |Atmos|ACP|JOC|Joint|Version: 1 \(|Headphone|"
-    r"Height|Surround|Center|MAT PCM|Format Code|TrueHD"
+    r"Height|Surround|Center|MAT PCM|Format Code|TrueHD|DTS:X"
 )
 
 
-def other_lines(report, *expected):
+def other_lines(contents, *expected):
     """The lines that are neither a mode nor of a kind that the change is expected to alter."""
     pattern = re.compile("|".join([FRAME, *expected]))
-    lines = report.contents.split("\n")
+    lines = contents.split("\n")
     return Counter(each for each in lines if not (pattern.search(each) or listed_modes(each)))
+
+
+def without_added_blocks(before, after):
+    """What is printed after a change, less the extension blocks and HDMI blocks that it added."""
+    counts = Counter(re.findall(r"^Block \d+, (.*)", before.contents, re.MULTILINE))
+    kept = ""
+    for block in re.split(r"^Block \d+, ", after.contents, flags=re.MULTILINE)[1:]:
+        kind, _, lines = block.partition("\n")
+        counts[kind] -= 1
+        kept += lines if counts[kind] >= 0 else ""
+    for name in ("(HDMI)", "(HDMI Forum)"):
+        if name not in before.contents:
+            kept = re.sub(rf".*{re.escape(name)}.*\n(    .*\n)*", "", kept)
+    return kept
 
 
 def modes_of(report):
@@ -91,6 +106,12 @@ def preferred(before, after, size, hz):
     assert modes_of(before) <= modes_of(after)
 
 
+def preferred_in_displayid(before, after, size, hz):
+    [mode] = set(listed_modes("\n".join(re.findall(r".*, preferred\)", after.contents))))
+    assert (mode[:2], round(mode.hz)) == (size, hz)
+    assert modes_of(before) <= modes_of(after)
+
+
 def audio(before, after, is_on):
     assert ("Basic audio" in after.contents) == ("Audio Data Block" in after.contents) == is_on
     assert modes_of(before) <= modes_of(after) <= modes_of(before) | {(640, 480, False, 60)}
@@ -116,6 +137,21 @@ CHANGES = {
         (preferred, (1280, 720), 60),
         [LIMITS, REFERENCES, "First detailed timing"],
     ),
+    "prefer a computer mode": (
+        {"prefer": "1280x1024@60"},
+        (preferred, (1280, 1024), 60),
+        [LIMITS, REFERENCES, "First detailed timing"],
+    ),
+    "prefer 4k120": (
+        {"prefer": "4k120"},
+        (preferred_in_displayid, (3840, 2160), 120),
+        [LIMITS, REFERENCES, "First detailed timing"],
+    ),
+    "prefer 4k144": (
+        {"prefer": "4k144"},
+        (preferred_in_displayid, (3840, 2160), 144),
+        [LIMITS, REFERENCES],
+    ),
     "audio on": ({"audio": True}, (audio, True), [AUDIO, "Monitor ranges"]),
     "audio off": ({"audio": False}, (audio, False), [AUDIO]),
 }
@@ -123,25 +159,22 @@ report_of = cache(Report)
 
 
 def check(edid, change):
-    """The change has its effect, draws no new complaint, and takes away nothing else."""
+    """The change has its effect, draws no new complaint, and alters nothing else."""
     options, (has_effect, *arguments), expected = CHANGES[change]
     try:
-        changed, _ = change_edid(edid, **options)
+        changed, notes = change_edid(edid, **options)
     except InputError:
         return False
-    before = report_of(edid)
-    after = before if changed == edid else Report(changed)
+    before, after = report_of(edid), report_of(changed)
     has_effect(before, after, *arguments)
     assert after.failures <= before.failures
-    if any(edid[54:56]):  # With no preferred timing, edid-decode remarks on any new first VIC.
-        assert after.warnings <= before.warnings | before.failures
-    old, new = other_lines(before, *expected), other_lines(after, *expected)
-    if not any("past the end" in each for each in defects(edid)):
-        assert not (lost := old - new), lost
-    is_new_block = len(changed) > len(edid) or defects(changed) != defects(edid)
-    was_empty = edid[128:131:2] == b"\2\0"  # edid-decode prints no flags of an empty CTA block
-    if not (is_new_block or was_empty or "(HDMI" in "".join(new - old)):
-        assert not (gained := new - old), gained
+    assert after.warnings <= before.warnings | before.failures
+    if any("dropped the padding" in each for each in notes):
+        before = report_of(without_padding(edid))
+    if edid[128:131:2] == b"\2\0":  # edid-decode prints no flags of an empty CTA-861 block.
+        expected = [*expected, "Underscans IT|Supports YCbCr"]
+    old = other_lines(before.contents, *expected)
+    assert other_lines(without_added_blocks(before, after), *expected) == old
     return True
 
 
@@ -208,6 +241,51 @@ def test_a_mode_beyond_a_descriptor_is_preferred_in_displayid():
     assert report.passes
 
 
+def vics(edid):
+    return [int(each.split()[1]) for each in section(Report(edid), "Video Data Block")]
+
+
+def test_a_mode_beyond_a_descriptor_is_ranked_and_leaves_the_first_vic_alone():
+    changed, notes = change_edid(TELEVISION, prefer="4k120")
+    assert (vics(changed), notes) == ([16, 97, 4, 95, 32, 118], [])
+    assert section(Report(changed), "Video Format Preference")[:2] == ["VIC 118", "DTD   1"]
+
+
+def test_a_new_list_of_vics_starts_with_that_of_the_first_timing():
+    changed, notes = change_edid(with_extensions(FULL_HD, cta_block()), add_modes=["720p100"])
+    assert (vics(changed), notes) == ([16, 41], [])
+
+
+def test_vics_are_not_left_in_the_order_of_their_numbers():
+    def listing(*codes):
+        return with_extensions(FULL_HD, cta_block(data_block(2, codes), flags=1))
+
+    assert vics(change_edid(listing(16, 4), prefer="720p")[0]) == [4, 16, 1]
+    assert vics(change_edid(listing(19, 1, 5, 16), remove_modes=["720p"])[0]) == [16, 1, 5]
+
+
+def test_a_first_vic_that_is_not_the_first_timing_is_announced():
+    [note] = change_edid(TELEVISION, prefer="1280x1024@60")[1]
+    assert "1920x1080@60, is not the first timing, 1280x1024@60.02" in note
+
+
+def test_a_television_mode_that_cannot_get_its_vic_is_announced():
+    [note] = change_edid(CTA_REVISION_1, add_modes=["720p100"])[1]
+    assert "too old or damaged to list 1280x720@100" in note
+
+
+def test_padding_that_gives_way_to_a_block_is_announced():
+    changed, notes = change_edid(FULL_HD * 2, audio=True)
+    assert changed == change_edid(FULL_HD, audio=True)[0]
+    assert notes == ["dropped the padding and repeats that followed the EDID"]
+
+
+def test_a_standard_timing_of_120_hz_has_the_clock_of_gtf():
+    edid = edids.with_checksum(FULL_HD[:38] + b"\x45\x7c" + FULL_HD[40:])
+    assert re.search(r"GTF +: +800x600 .* 83.95", Report(edid).contents)
+    assert not Report(change_edid(edid, max_clock_hz=80_000_000)[0]).offers(800, 600, 120)
+
+
 def test_the_only_mode_can_be_replaced():
     modeline = "138.5 1920 1968 2000 2080 1080 1083 1088 1111 +hsync -vsync"
     changed, _ = change_edid(FULL_HD, remove_modes=["1080p"], prefer=modeline)
@@ -233,6 +311,7 @@ def test_a_bad_checksum_stays_bad():
         (TELEVISION, {"max_clock_hz": 165_000_000, "add_modes": ["4k"]}, "594 MHz"),
         (FULL_HD, {"remove_modes": ["1080p", "640x480"]}, "no mode"),
         (TELEVISION[:128], {"audio": True}, "--repair"),
+        (CTA_REVISION_1, {"prefer": "1080i"}, "too old"),
         (OWN["vga"], {"audio": True}, "analogue"),
         (
             with_extensions(FULL_HD, displayid_block(b"\4\0\x0b" + bytes(11))),
