@@ -12,6 +12,8 @@ Python_add_library(_core MODULE USE_SABI 3.11 WITH_SOABI ${CORE_SOURCES})
 target_include_directories(_core PRIVATE daemon/core)
 # The bit engine and the nets call each other on every edge, across files.
 set_target_properties(_core PROPERTIES INTERPROCEDURAL_OPTIMIZATION ON)
+# The vectoriser packs a CPU's 8-bit registers together, and unpacks them for each instruction.
+target_compile_options(_core PRIVATE -fno-tree-slp-vectorize)
 install(TARGETS _core LIBRARY DESTINATION flyback_chips)
 
 file(GLOB PRELOAD_SOURCES CONFIGURE_DEPENDS bridges/flyback_bridges/preload/*.c)

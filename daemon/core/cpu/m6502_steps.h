@@ -4,6 +4,8 @@
 
 #include "cpu/m6502.h"
 
+#define STACK_PAGE ((size_t)0x100)
+
 // The working copy. Everything here is inlined, so the compiler keeps it in host registers.
 typedef struct {
     m6502 *cpu;
@@ -40,12 +42,12 @@ ALWAYS_INLINE void set_status(core *k, uint8_t p) {
 
 // Bus cycles
 
-ALWAYS_INLINE uint8_t read_as(core *k, uint16_t address, access_kind kind) {
+ALWAYS_INLINE uint8_t read_as(core *k, size_t address, access_kind kind) {
     return k->code_is_trapped ? cpu_read_by_call(k->bus, k->cycle++, address, kind)
                               : cpu_read(k->bus, k->cycle++, address, kind);
 }
 
-ALWAYS_INLINE void write_as(core *k, uint16_t address, uint8_t value, access_kind kind) {
+ALWAYS_INLINE void write_as(core *k, size_t address, uint8_t value, access_kind kind) {
     if (k->code_is_trapped) {
         cpu_write_by_call(k->bus, k->cycle++, address, value, kind);
     } else {
@@ -53,15 +55,15 @@ ALWAYS_INLINE void write_as(core *k, uint16_t address, uint8_t value, access_kin
     }
 }
 
-ALWAYS_INLINE uint8_t load(core *k, uint16_t address) {
+ALWAYS_INLINE uint8_t load(core *k, size_t address) {
     return read_as(k, address, ACCESS_DATA);
 }
 
-ALWAYS_INLINE void store(core *k, uint16_t address, uint8_t value) {
+ALWAYS_INLINE void store(core *k, size_t address, uint8_t value) {
     write_as(k, address, value, ACCESS_DATA);
 }
 
-ALWAYS_INLINE void dummy_read(core *k, uint16_t address) {
+ALWAYS_INLINE void dummy_read(core *k, size_t address) {
     read_as(k, address, ACCESS_DUMMY);
 }
 
@@ -86,6 +88,15 @@ ALWAYS_INLINE uint16_t load_pointer(core *k, uint16_t address) {
     return (uint16_t)(low | load(k, (uint16_t)((address & 0xFF00) | ((address + 1) & 0xFF))) << 8);
 }
 
+// No chip has a register in the stack's page, so only trapped code has to make this access.
+ALWAYS_INLINE void dummy_read_of_stack(core *k) {
+    if (k->code_is_trapped) {
+        dummy_read(k, STACK_PAGE + k->s);
+    } else {
+        k->cycle++;
+    }
+}
+
 // Each instruction checks the stack once, for all the bytes that it pushes or pulls.
 ALWAYS_INLINE void check_pushes(core *k, uint8_t bytes) {
     if (UNLIKELY(k->s < bytes)) {
@@ -94,7 +105,7 @@ ALWAYS_INLINE void check_pushes(core *k, uint8_t bytes) {
 }
 
 ALWAYS_INLINE void push(core *k, uint8_t value) {
-    store(k, 0x100 | k->s--, value);
+    store(k, STACK_PAGE + k->s--, value);
 }
 
 ALWAYS_INLINE void push_alone(core *k, uint8_t value) {
@@ -103,12 +114,12 @@ ALWAYS_INLINE void push_alone(core *k, uint8_t value) {
 }
 
 ALWAYS_INLINE uint8_t pull(core *k) {
-    return load(k, 0x100 | ++k->s);
+    return load(k, STACK_PAGE + ++k->s);
 }
 
 ALWAYS_INLINE uint8_t first_pull(core *k, uint8_t bytes) {
     implied(k);
-    dummy_read(k, 0x100 | k->s);
+    dummy_read_of_stack(k);
     if (UNLIKELY(k->s > 0xFF - bytes)) {
         cpu_bus_stack_wraps(k->bus, k->cycle, "the stack underflows: S wraps from $FF to $00");
     }
@@ -297,7 +308,7 @@ ALWAYS_INLINE void branch(core *k, bool taken) {
 
 ALWAYS_INLINE void op_jsr(core *k) {
     uint8_t low = immediate(k);
-    dummy_read(k, 0x100 | k->s);
+    dummy_read_of_stack(k);
     check_pushes(k, 2);
     push_pc(k);
     k->pc = (uint16_t)(low | read_code(k, ACCESS_DATA) << 8);

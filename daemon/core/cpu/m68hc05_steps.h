@@ -78,8 +78,14 @@ ALWAYS_INLINE void catch_up(core *k) {
     cpu_bus_catch_up(k->bus);
 }
 
+// The stack is RAM on every chip, so only trapped code has to check an access to it.
 ALWAYS_INLINE void push(core *k, uint8_t value) {
-    store(k, k->sp, value);
+    if (k->code_is_trapped) {
+        store(k, k->sp, value);
+    } else {
+        k->cycle++;
+        k->bus->bytes[k->sp] = value;
+    }
     if (UNLIKELY(--k->sp < STACK_BOTTOM)) {
         k->sp |= STACK_BOTTOM;
         cpu_bus_stack_wraps(k->bus, k->cycle - 1, "the stack overflows: SP wraps from $C0 to $FF");
@@ -91,7 +97,7 @@ ALWAYS_INLINE uint8_t pull(core *k) {
         k->sp = STACK_BOTTOM;
         cpu_bus_stack_wraps(k->bus, k->cycle, "the stack underflows: SP wraps from $FF to $C0");
     }
-    return load(k, k->sp);
+    return k->code_is_trapped ? load(k, k->sp) : (k->cycle++, k->bus->bytes[k->sp]);
 }
 
 ALWAYS_INLINE void push_pc(core *k) {

@@ -49,7 +49,7 @@ ALWAYS_INLINE unsigned execute(core *k, uint8_t opcode) {
     case 0x16: op_daa(k); return 1;
 
     case 0x0D: push(k, ccr(k)); return 1;                                      // CCR@
-    case 0x0E: set_ccr(k, pop(k)); end_run_for_requests(k); return 1;                 // CCR!
+    case 0x0E: set_ccr(k, pop(k)); end_run_for_requests(k); return 1;          // CCR!
     case 0x18: k->b = !k->b; return 1;                                         // TOG_BF
     case 0x19: k->b = k->c = true; return 1;                                   // SET_BCF
     case 0x1A: k->i = false; return 1;                                         // DI
@@ -96,7 +96,7 @@ ALWAYS_INLINE unsigned execute(core *k, uint8_t opcode) {
         k->pc = k->b ? n : k->pc;
         return 2;
     ROW(0x80): ROW(0x90): ROW(0xA0): ROW(0xB0):                                // SBRA
-        k->pc = k->b ? (k->pc & ~0x3F) | (opcode & 0x3F) : k->pc;
+        k->pc = k->b ? (k->pc & ~0x3Fu) | (opcode & 0x3F) : k->pc;
         return 2;
     ROW(0xC0): ROW(0xD0): ROW(0xE0): ROW(0xF0):                                // SCALL
         call(k, (opcode & 0x3F) * 8);
@@ -151,7 +151,7 @@ ALWAYS_INLINE void enter_interrupt(core *k, unsigned level) {
     k->cpu->active |= 1u << level;
     call(k, entries[level]);
     if (UNLIKELY(is_unused(k->bus->bytes + k->pc))) {
-        cpu_bus_blank_handler(k->bus, k->cycle, level, k->pc);
+        cpu_bus_blank_handler(k->bus, k->cycle, level, (uint16_t)k->pc);
     }
     k->cycle += CALL_CYCLES;
 }
@@ -181,7 +181,7 @@ static void run(void *state, cpu_bus *bus) {
         run_instructions(&k);
     }
     bus->cycle = k.cycle;
-    cpu->pc = k.pc;
+    cpu->pc = (uint16_t)k.pc;
     cpu->tos = k.tos;
     cpu->sp = k.sp;
     cpu->rp = k.rp;

@@ -15,7 +15,7 @@ typedef struct {
     marc4 *cpu;
     cpu_bus *bus;
     uint64_t cycle; // in which the instruction under way began
-    uint16_t pc;
+    size_t pc;
     uint8_t tos, sp, rp, x, y;
     bool c, z, b, i;
 } core;
@@ -108,10 +108,11 @@ ALWAYS_INLINE void set_top_entry(core *k, unsigned value, unsigned nibbles) {
 
 ALWAYS_INLINE void push_entry(core *k, unsigned value, unsigned nibbles) {
     k->rp += 4;
-    if (UNLIKELY(k->rp == FIXED_ENTRY) && (nibbles < 3 || value >= RESET_ADDRESS)) {
+    if (k->rp != FIXED_ENTRY) {
+        set_top_entry(k, value, nibbles);
+    } else if (nibbles < 3 || value >= RESET_ADDRESS) {
         cpu_bus_stack_wraps(k->bus, k->cycle, "the return stack overflows, and loses an entry");
     }
-    set_top_entry(k, value, nibbles);
 }
 
 ALWAYS_INLINE uint16_t pop_entry(core *k) {
@@ -121,7 +122,7 @@ ALWAYS_INLINE uint16_t pop_entry(core *k) {
 }
 
 ALWAYS_INLINE void call(core *k, uint16_t target) {
-    push_entry(k, k->pc, 3);
+    push_entry(k, (unsigned)k->pc, 3);
     k->pc = target;
 }
 
