@@ -200,19 +200,25 @@ static void wait_for_oscillator(board *b) {
     board_update(b);
 }
 
-void board_run_cpu(board *b, moment until) {
+OUT_OF_LINE void come_out_of_reset(board *b) {
     const cpu_model *cpu = b->model->cpu;
-    b->memory.limit = board_first_cycle_from(b, until);
-    if (b->activity == CPU_RESETTING && b->powering_up) {
+    if (b->powering_up) {
         wait_for_oscillator(b);
-    } else if (b->activity == CPU_RESETTING) {
-        cpu->reset(&b->cpu, &b->memory);
-        b->memory.cycle += cpu->reset_cycles;
-        b->memory.asleep = false;
-        b->activity = CPU_RUNNING;
-        board_check_reset_vector(b);
-    } else if (b->activity == CPU_RUNNING && !b->memory.asleep) {
+        return;
+    }
+    cpu->reset(&b->cpu, &b->memory);
+    b->memory.cycle += cpu->reset_cycles;
+    b->memory.asleep = false;
+    b->activity = CPU_RUNNING;
+    board_check_reset_vector(b);
+}
+
+void board_run_cpu(board *b, moment until) {
+    b->memory.limit = board_first_cycle_from(b, until);
+    if (b->activity == CPU_RUNNING && !b->memory.asleep) {
         b->debugger ? debugger_run_cpu(b) : idle_run_cpu(b);
+    } else if (b->activity == CPU_RESETTING) {
+        come_out_of_reset(b);
     } else {
         b->memory.cycle = b->memory.limit;
     }

@@ -87,7 +87,7 @@ static void follow_goal(debugger *d, cpu_flow flow, uint8_t depth) {
 }
 
 // Runs one instruction, or the entry to an interrupt.
-void debugger_run_cpu(board *b) {
+NEVER_INLINE void debugger_run_cpu(board *b) {
     debugger *d = b->debugger;
     const cpu_model *cpu = b->model->cpu;
     uint64_t cycle = b->memory.cycle, instructions = d->recent.count;

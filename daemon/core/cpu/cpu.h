@@ -18,7 +18,8 @@
 #else
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 #endif
-#define OUT_OF_LINE static __attribute__((noinline))
+#define NEVER_INLINE __attribute__((noinline))
+#define OUT_OF_LINE static NEVER_INLINE
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
 // TRAP_CODE marks a block in which an instruction's own bytes may reach a TRAP_READ or the end of
