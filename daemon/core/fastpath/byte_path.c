@@ -125,6 +125,13 @@ void byte_path_advance(board *b, moment time) {
     bool scl = host->scl, sda = host->sda;
     moment edge = host->deadline, step = host->half_period;
     moment end = earlier(time, b->byte_path.until - 1);
+    if (scl && host->clocks < DATA_CLOCKS && edge + 2 * step <= end) {
+        // Whole clocks begin with a rise, so this fall comes first.
+        b->fast_paths.fast_edges++;
+        i2c_give_bit(sender);
+        scl = false;
+        edge += step;
+    }
     if (!scl && edge + step <= end) {
         i2c_engine *receiver = sender == host ? target : host;
         unsigned edges = 2 * shift_whole_clocks(sender, receiver, (end - edge) / step + 1);

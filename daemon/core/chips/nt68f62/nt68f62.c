@@ -262,25 +262,29 @@ static uint8_t peek(const board *b, uint16_t address) {
     }
 }
 
-static uint8_t read_register(board *b, uint16_t address, access_kind kind) {
+OUT_OF_LINE uint8_t read_other_register(board *b, uint16_t address, access_kind kind) {
     if (!register_allows(b, &registers[address], address, READABLE, kind)) {
         return OPEN_BUS;
     }
     uint8_t value = peek(b, address);
-    nt68f62_channel *channels = b->chip.nt68f62.channels;
-    switch (address) {
-    case IRQ0:
-    case CH0CON: channels[0].ignores_txdat = false; break;
-    case IRQ1:
-    case CH1CON: channels[1].ignores_txdat = false; break;
-    case CH0RXDAT:
-    case CH1RXDAT:
+    if (address == CH0CON || address == CH1CON) {
+        b->chip.nt68f62.channels[address == CH1CON].ignores_txdat = false;
+    } else if (address == CH0RXDAT || address == CH1RXDAT) {
         nt68f62_ddc_rxdat_was_read(b, address);
         publish(b);
-        break;
-    default: break;
     }
     return value;
+}
+
+// An interrupt handler reads little else than the three request registers.
+static uint8_t read_register(board *b, uint16_t address, access_kind kind) {
+    nt68f62 *chip = &b->chip.nt68f62;
+    switch (address) {
+    case IRQ0: chip->channels[0].ignores_txdat = false; return chip->irq_requests[0];
+    case IRQ1: chip->channels[1].ignores_txdat = false; return chip->irq_requests[1];
+    case IRQ2: return chip->irq_requests[IRQ2_GROUP];
+    default: return read_other_register(b, address, kind);
+    }
 }
 
 static void feed_watchdog(board *b, uint8_t value, access_kind kind) {
