@@ -6,7 +6,7 @@
 #define SHORTEST_RUN 64
 #define SHORTEST_GAP 24
 #define LONGEST_GAP (1 << 18)
-#define TIME_TO_RETURN 512 // that the CPU gets to return to the last loop, before a new search
+#define TIME_TO_RETURN 1024 // that the CPU gets to return to the last loop, before a new search
 
 #define MAX_RAM ADDRESS_SPACE
 

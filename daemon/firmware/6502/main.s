@@ -7,6 +7,28 @@ ticks_due:      .res 1
 sync_countdown: .res 1
 
         .code
+.proc on_tick
+        lda #0                  ; ticks that a save has overrun are not made up
+        sta ticks_due
+
+        jsr feed_watchdog
+        lda silence
+        ora silence+1
+        beq :+
+        jsr count_silence
+:       jsr poll_keys
+        lda outputs_stale
+        beq :+
+        jsr update_outputs
+:       jsr save_settings_when_due
+        dec sync_countdown
+        bpl wait_for_tick
+        lda #SYNC_TICKS - 1
+        sta sync_countdown
+        jsr follow_sync
+        jmp wait_for_tick
+.endproc
+
 .proc main
         cld
         ldx #STACK_TOP
@@ -26,23 +48,11 @@ sync_countdown: .res 1
         jsr bus_init
         jsr ddc_init
         cli
+.endproc                        ; falls through
 
-wait:   lda ticks_due
-        beq wait
-        lda #0                  ; ticks that a save has overrun are not made up
-        sta ticks_due
-
-        jsr feed_watchdog
-        jsr count_silence
-        jsr poll_keys
-        lda outputs_stale
-        beq :+
-        jsr update_outputs
-:       jsr save_settings_when_due
-        dec sync_countdown
-        bpl wait
-        lda #SYNC_TICKS - 1
-        sta sync_countdown
-        jsr follow_sync
-        jmp wait
+; An emulator finds an idle loop soonest if no other code that runs at every tick lies beside it.
+.proc wait_for_tick
+        lda ticks_due
+        beq wait_for_tick
+        jmp on_tick
 .endproc

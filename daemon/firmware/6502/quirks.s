@@ -82,7 +82,7 @@ done:   rts
         jmp set_address
 .endproc
 
-; Once a tick.
+; Once a tick, while a silence lasts.
 .proc count_silence
         sei
         lda silence
