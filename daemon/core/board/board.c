@@ -48,6 +48,9 @@ void board_after_restore(board *b, transfer *job) {
     b->is_stuck = false;
     b->idle.next_check = 0;
     b->nets.deadline = 0; // so that it is worked out again
+    if (b->debugger) {
+        debugger_on_restore(b);
+    }
     board_map_memory(b);
     board_update(b);
 }

@@ -1,9 +1,13 @@
 #include "board/board.h"
 
+static bool is_in_reset(const board *b) {
+    return b->activity == CPU_RESETTING || b->activity == CPU_HELD_IN_RESET;
+}
+
 void debugger_attach(board *b, debugger *d) {
     b->debugger = d;
     if (d) {
-        d->knows_all_frames = b->activity == CPU_RESETTING || b->activity == CPU_HELD_IN_RESET;
+        d->knows_all_frames = is_in_reset(b);
     }
     board_map_memory(b);
 }
@@ -138,11 +142,21 @@ bool debugger_lets_run(board *b, uint16_t address) {
     return true;
 }
 
-void debugger_on_reset(board *b) {
-    debugger *d = b->debugger;
-    d->before_reset = d->recent;
-    d->leaving = false;
+static void forget_calls(debugger *d, bool has_none) {
     d->frame_count = 0;
-    d->knows_all_frames = true;
+    d->knows_all_frames = has_none;
+    d->leaving = false;
     d->goal = d->goal ? GOAL_REACHED : GOAL_NONE; // the routine will never go on
+}
+
+void debugger_on_reset(board *b) {
+    b->debugger->before_reset = b->debugger->recent;
+    forget_calls(b->debugger, true);
+}
+
+void debugger_on_restore(board *b) {
+    debugger *d = b->debugger;
+    d->recent.count = d->before_reset.count = 0;
+    forget_calls(d, is_in_reset(b));
+    follow_own_ram(b, false);
 }

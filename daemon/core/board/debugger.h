@@ -80,3 +80,4 @@ void debugger_run_cpu(board *b);
 bool debugger_lets_run(board *b, uint16_t address);
 void debugger_on_access(board *b, uint16_t address, uint8_t kind);
 void debugger_on_reset(board *b);
+void debugger_on_restore(board *b);

@@ -2,8 +2,8 @@
 
 import pytest
 
-from flyback_chips import Board, Debugger, Stop
-from flyback_ddc.debug import PauseCause, Point, Stacks
+from flyback_chips import Board, Debugger, Stop, restore_snapshot, save_snapshot
+from flyback_ddc.debug import PauseCause, Point, PointKind, Stacks
 from flyback_ddc.device import BoardSpec
 from support import m43c505
 from support.firmware import board_running
@@ -178,3 +178,27 @@ def test_a_marc4_shows_both_stacks():
     stacks = Debugger(chip.run_to("here").board).state().stacks
     assert stacks == Stacks((1, 2, 3), (chip.labels["back"], 0x456))
     assert Debugger(Board()).state().stacks is None
+
+
+def test_a_restore_leaves_no_calls_or_history_of_the_run_that_it_replaces(program):
+    board, labels = program
+    debugger = paused_at(board, labels["body"])
+    in_outer = save_snapshot(board)
+    go(board, lambda: (debugger.set_points([Point(labels["inner"])]), debugger.resume()))
+    restore_snapshot(in_outer, board)
+    assert frames(debugger) == [(labels["main"], False)]
+    assert debugger.history() == ()
+    assert go(board, debugger.finish) == labels["inner"]  # the breakpoint is kept
+
+
+def test_a_restore_does_not_trigger_a_watchpoint_on_a_marc4():
+    board = m43c505.Chip("#5 [>X]! $80 again: SET_BCF BRA again").board
+    start = save_snapshot(board)
+    board.pause(0.001)
+    later = save_snapshot(board)
+    restore_snapshot(start, board)
+    debugger = Debugger(board)
+    debugger.set_points([Point(0x80, PointKind.WRITE)])
+    restore_snapshot(later, board)
+    assert board.memory(0x80, 1) == b"\5"
+    assert board.run_until(board.nanoseconds + 10**6) is Stop.TIME
