@@ -1,6 +1,6 @@
 import pytest
 
-from flyback_chips import Board, chips
+from flyback_chips import Board, _core, chips
 from flyback_ddc.device import BoardSpec
 from flyback_ddc.errors import InputError
 
@@ -35,3 +35,12 @@ def test_no_name_is_taken_for_another_chips():
 def test_a_part_of_a_name_is_not_guessed_at(written):
     with pytest.raises(InputError, match="unknown chip"):
         found(written)
+
+
+@pytest.mark.parametrize("model", _core.chips(), ids=lambda model: model["name"])
+def test_each_stack_lies_where_its_cpu_needs_no_check(model):
+    kinds = {at: kind for kind, start, end in model["regions"] for at in range(start, end, 16)}
+    if model["cpu"] == "68hc05":
+        assert {kinds.get(at) for at in range(0xC0, 0x100, 16)} == {"ram"}
+    else:
+        assert "registers" not in {kinds.get(at) for at in range(0x100, 0x200, 16)}

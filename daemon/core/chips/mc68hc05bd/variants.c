@@ -107,7 +107,7 @@ static const bd_family bd7_family = {
     .cpu = &m68hc05_model, .crystal_hz = 4000000, .crystal_ticks_per_cycle = 2,         \
     .reset_pin = PIN(PIN_RESET), .vpp_pin = PIN(PIN_IRQ),                               \
     .pwm_pins = PINS(0xFF, PIN_PWM0) | PINS(0xFF, PIN_PC0), .has_watchdog = true,       \
-    .reset = bd_reset, .tick = bd_tick, .fields = bd_fields, .peek = bd_peek,             \
+    .reset = bd_reset, .tick = bd_tick, .fields = bd_fields, .peek = bd_peek,           \
     .read = bd_read, .write = bd_write, .pins_changed = bd_pins_changed,                \
     .sync_changed = bd_outside_changed, .output_wave = bd_output_wave,                  \
     .read_is_steady = bd_read_is_steady, .write_is_steady = bd_write_is_steady,         \
