@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Literal, TypedDict, final
 
 MAX_CRYSTAL_HZ: int
+MAX_BATCH: int
 MAX_SWITCHES: int
 MAX_VPP_MILLIVOLTS: int
 ANALYSER_SCL: int
@@ -29,6 +30,8 @@ class ChipModel(TypedDict):
 def chips() -> list[ChipModel]: ...
 def pick_samples(samples: bytes, pins: int, levels: int, /) -> bytes:
     """Keep the samples in which `pins` change, starting from `levels`. Clear other pins."""
+
+def run_batch(runs: tuple[tuple[Board, int], ...], seconds: float, /) -> list[bool]: ...
 
 _Axis = tuple[int, int, int, bool]  # sync start, sync end, total, positive
 _Message = tuple[int, bool, bytes]  # address, is_read, data

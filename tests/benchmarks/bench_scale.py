@@ -1,52 +1,129 @@
 """Many monitors in one daemon"""
 
+import signal
 import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from multiprocessing import get_context
+from statistics import median
 
 import flyback
-from benchmarks.farm import clocks, farm, share_and_pace
-from benchmarks.measuring import Figure, resident_bytes
+from benchmarks import hosts
+from benchmarks.farm import board, farm
+from benchmarks.lateness import MOST_LATENESS, PROBES, measuring_lateness
+from benchmarks.measuring import Figure, process_cpu_seconds, resident_bytes, share_of_a_core
 from flyback import Clock
+from flyback_chips import Board
 from flyback_daemon.limits import MAX_DEVICES
 from support.daemon import running_daemon
 from support.roms import costly_monitor
 
+BOTH = {"mqtt": True, "state": True}
+# With MQTT, a state is repeated every 60 s, and read anew from the firmware from 150 s on. A
+# shorter or earlier measurement would leave that work out.
+WARM_UP_SECONDS, LONG_SECONDS, SHORT_SECONDS = 150, 60, 15
+BARE_BOARDS = 1000
+
 
 def measure():
-    _, memory_of_one, _ = _cost(1)
+    yield from _stopped_daemon()
     shares = {}
-    for count in (10, 100, 1000, MAX_DEVICES):
-        shares[count], memory, pace = _cost(count)
-        yield from _figures(count, "", shares[count], memory - memory_of_one, pace)
+    for count in (10, 100, 1000):
+        with farm(count) as (daemon, _):
+            shares[count] = share_of_a_core(daemon.process.pid, 8)
+        yield Figure(f"{count}: CPU", 100 * shares[count], "% of a core")
     for few, many in ((10, 100), (100, 1000)):
         yield Figure(f"CPU for {many} over {few}", shares[many] / shares[few], "x", at_most=12)
 
-    _, memory_of_one, _ = _cost(1, mqtt=True, state=True)
-    share, memory, pace = _cost(1000, mqtt=True, state=True)
-    yield from _figures(1000, " with MQTT and state", share, memory - memory_of_one, pace)
+    yield from row("1000", 1000)
+    yield from row("1000 with MQTT and state", 1000, most_cpu=20, **BOTH)
+    yield from row("1000, each polled once a second", 1000, is_polled=True)
+    most = MAX_DEVICES - len(PROBES)
+    yield from row(f"{most} with MQTT and state", most, **BOTH)
 
     one, two = _cycles_at_max(1), _cycles_at_max(2)
     yield Figure("two devices at max over one", two / one, "x", at_least=1.7)
 
 
-def _figures(count, kind, share, more_memory, pace):
-    name = f"{count}{kind}"
-    yield Figure(f"{name}: CPU", 100 * share, "% of a core", at_most=100)
-    if count >= 1000:
-        yield Figure(f"{name}: memory", more_memory / (count - 1) / 1024, "KiB each", at_most=256)
-        yield Figure(f"{name}: the slowest clock", pace, "x real time", at_least=0.99)
+def _stopped_daemon():
+    """The measure of lateness must fail for a daemon that is stopped for 0.9 s in 8."""
+    with farm(100, probes=PROBES) as (daemon, client), measuring_lateness(client) as lateness:
+        time.sleep(4)
+        daemon.process.send_signal(signal.SIGSTOP)
+        time.sleep(0.9)
+        daemon.process.send_signal(signal.SIGCONT)
+        time.sleep(3.1)
+    yield Figure("a check: stopped for 0.9 s, latest event", max(lateness), "s late", MOST_LATENESS)
 
 
-def _cost(count, **options):
-    with farm(count, **options) as (daemon, client):
-        share, pace = share_and_pace(daemon, client, count)
-        return share, resident_bytes(daemon.process.pid), pace
+@dataclass
+class Cost:
+    share: float
+    core_share: float
+    memory: int
+    lateness: list
+    polls: float | None
+
+
+def row(name, count, *, most_cpu=None, is_polled=False, **options):
+    with farm(1, probes=PROBES, **options) as (daemon, _):
+        memory_of_one = resident_bytes(daemon.process.pid)
+    cost = cost_of(count, is_polled=is_polled, **options)
+    core, rest = 100 * cost.core_share, 100 * (cost.share - cost.core_share)
+    note = f"the core {core:.3g}, Python and the rest {rest:.3g}"
+    yield Figure(f"{name}: CPU", 100 * cost.share, "% of a core", at_most=most_cpu, note=note)
+    each = (cost.memory - memory_of_one) / (count - 1) / 1024
+    yield Figure("  memory", each, "KiB each", at_most=256)
+    note = f"of {len(cost.lateness)}; the median is {median(cost.lateness):.2f}"
+    yield Figure("  latest event", max(cost.lateness), "s late", at_most=MOST_LATENESS, note=note)
+    if is_polled:
+        yield Figure("  polls", cost.polls, "a second", at_least=0.99 * count)
+
+
+def cost_of(count, *, is_polled=False, **options):
+    seconds = LONG_SECONDS if options.get("mqtt") else SHORT_SECONDS
+    with (
+        farm(count, probes=PROBES, **options) as (daemon, client),
+        ProcessPoolExecutor(1, get_context("spawn")) as polling,
+    ):
+        warm_at = time.monotonic() + (WARM_UP_SECONDS if options.get("mqtt") else 0)
+        boards = [Board(board(number)) for number in range(min(count, BARE_BOARDS))]
+        for each in boards:
+            each.pause(1)
+        polling.submit(hosts.poll, daemon.target, 1, 1).result()  # So that it has started.
+        time.sleep(max(0, warm_at - time.monotonic()))
+        pid = daemon.process.pid
+        polls = is_polled and polling.submit(hosts.poll, daemon.target, count, 2 * seconds)
+        start, used = time.monotonic(), process_cpu_seconds(pid)
+        core_share = _share_of_bare_boards(boards, seconds) * count / len(boards)
+        share = (process_cpu_seconds(pid) - used) / (time.monotonic() - start)
+        # This comes afterwards, since the probes' events take CPU time of their own.
+        with measuring_lateness(client) as lateness:
+            time.sleep(seconds)
+        return Cost(share, core_share, resident_bytes(pid), lateness, polls and polls.result())
+
+
+def _share_of_bare_boards(boards, seconds):
+    """What the C core alone needs: the same boards in this process, at the same time and pace."""
+    start, used = time.monotonic(), 0.0
+    groups = [boards[first::25] for first in range(25)]
+    for number in range(2 * seconds * len(groups)):
+        runs = [(each._core.run, each.nanoseconds + 500_000_000) for each in groups[number % 25]]
+        began = time.thread_time()
+        for run, until in runs:
+            run(until, -1)
+        used += time.thread_time() - began
+        time.sleep(max(0, start + (number + 1) / 2 / len(groups) - time.monotonic()))
+    return used / seconds
 
 
 def _cycles_at_max(count):
+    def clocks():
+        return [(each.info().seconds, time.monotonic()) for each in devices]
+
     with running_daemon() as daemon, flyback.connect(daemon.target) as client:
-        board = costly_monitor()
-        devices = [client.add_device(f"d{n}", board, clock=Clock.MAX) for n in range(count)]
-        before = [clocks(each) for each in devices]
+        spec = costly_monitor()
+        devices = [client.add_device(f"d{n}", spec, clock=Clock.MAX) for n in range(count)]
+        before = clocks()
         time.sleep(3)
-        after = [clocks(each) for each in devices]
-        return sum((b[0] - a[0]) / (b[1] - a[1]) for a, b in zip(before, after, strict=True))
+        return sum((b[0] - a[0]) / (b[1] - a[1]) for a, b in zip(before, clocks(), strict=True))

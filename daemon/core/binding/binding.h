@@ -11,6 +11,7 @@
 #include "board/board.h"
 
 #define MAX_MESSAGES 42
+#define MAX_BATCH 32
 
 typedef struct {
     moment time;
@@ -49,7 +50,11 @@ void append_or_clear(PyObject **list, PyObject *item);
 
 PyObject *list_chips(PyObject *module, PyObject *unused);
 
+// batch.c
+PyObject *run_batch(PyObject *module, PyObject *args);
+
 // wiring.c
+uint64_t board_fingerprint(const board *b);
 PyObject *py_link(PyObject *self, PyObject *other);
 PyObject *py_set_option(PyObject *self, PyObject *args);
 PyObject *py_wire_bus(PyObject *self, PyObject *args);

@@ -236,8 +236,9 @@ static PyObject *py_peek(PyObject *self, PyObject *args) {
         return NULL;
     }
     PyObject *bytes = PyBytes_FromStringAndSize(NULL, length);
-    for (Py_ssize_t i = 0; bytes && i < length; i++) {
-        PyBytes_AsString(bytes)[i] = (char)board_peek(b, (uint16_t)(address + i));
+    char *cells = bytes ? PyBytes_AsString(bytes) : NULL;
+    for (Py_ssize_t i = 0; cells && i < length; i++) {
+        cells[i] = (char)board_peek(b, (uint16_t)(address + i));
     }
     return bytes;
 }
@@ -331,6 +332,7 @@ static int fill_module(PyObject *module) {
     Py_XDECREF(type);
     if (status < 0 || PyModule_AddIntMacro(module, ANALYSER_SCL) < 0 ||
         PyModule_AddIntMacro(module, ANALYSER_SDA) < 0 ||
+        PyModule_AddIntMacro(module, MAX_BATCH) < 0 ||
         PyModule_AddIntMacro(module, MAX_SWITCHES) < 0 ||
         PyModule_AddIntMacro(module, SNAPSHOT_VERSION) < 0 ||
         PyModule_AddIntMacro(module, MAX_VPP_MILLIVOLTS) < 0) {
@@ -342,6 +344,7 @@ static int fill_module(PyObject *module) {
 static PyMethodDef module_functions[] = {
     {"chips", list_chips, METH_NOARGS, NULL},
     {"pick_samples", pick_samples, METH_VARARGS, NULL},
+    {"run_batch", run_batch, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 

@@ -228,11 +228,7 @@ static uint64_t hash_more(uint64_t hash, const void *data, size_t length) {
     return hash;
 }
 
-PyObject *py_fingerprint(PyObject *self, PyObject *Py_UNUSED(unused)) {
-    board *b = available_board(self);
-    if (!b) {
-        return NULL;
-    }
+uint64_t board_fingerprint(const board *b) {
     pin_set pins[] = {b->outputs.periodic, b->nets.levels & steady_pins(b)};
     uint64_t hash = hash_more(EMPTY_HASH, pins, sizeof pins);
     for (pin_set pwm = b->outputs.periodic & b->model->pwm_pins; pwm; pwm &= pwm - 1) {
@@ -247,7 +243,12 @@ PyObject *py_fingerprint(PyObject *self, PyObject *Py_UNUSED(unused)) {
             hash = hash_more(hash, b->nets.eeprom_cells + e->first_cell, e->part.size);
         }
     }
-    return PyLong_FromUnsignedLongLong(hash);
+    return hash;
+}
+
+PyObject *py_fingerprint(PyObject *self, PyObject *Py_UNUSED(unused)) {
+    board *b = available_board(self);
+    return b ? PyLong_FromUnsignedLongLong(board_fingerprint(b)) : NULL;
 }
 
 PyObject *py_lcd(PyObject *self, PyObject *Py_UNUSED(unused)) {

@@ -12,6 +12,7 @@ from flyback_daemon.devices.bus import SharedBus
 from flyback_daemon.devices.debugger import POLL_SECONDS, LocalDebugger
 from flyback_daemon.devices.events import EventHub
 from flyback_daemon.devices.target_proxy import TargetProxy
+from flyback_daemon.devices.ticker import Ticker
 from flyback_daemon.devices.tracing import Traces
 from flyback_daemon.emulation.runner import BoardRunner, Request, ResultT
 from flyback_daemon.emulation.transfers import Transfer
@@ -56,6 +57,7 @@ class LocalDevice:
         queue: SerialQueue,
         bus: SharedBus,
         hub: EventHub,
+        ticker: Ticker,
         saver: StateSaver,
         bridges: Sequence[BridgeConfig] = (),
     ) -> None:
@@ -68,13 +70,14 @@ class LocalDevice:
         self._queue = queue
         self._bus = bus
         self._hub = hub
+        self._ticker = ticker
         self._targets: set[TargetProxy] = set()
         runner.reporter.emit(EventKind.CREATED)
         runner.reporter.log_edid_warnings()
         # This comes last, since from then on another device's job may be running the board.
         queue.run_soon(partial(runner.join_bus, bus.runners))
         if self.clock is not Clock.MANUAL:
-            queue.repeat(self._tick)
+            ticker.start(runner, queue, self._refresh_watched_statuses)
         self._bridges = Supervisor(self, bridges)
 
     async def run(
@@ -104,18 +107,13 @@ class LocalDevice:
         """Return `info` as it was after the device's last job, without waiting for its board."""
         return self._runner.last_info()
 
-    # These three run on a worker.
+    # These two run on a worker.
 
     def _serve(self, request: Request[ResultT]) -> ResultT:
         try:
             return self._runner.serve(request)
         finally:
             self._refresh_watched_statuses()
-
-    def _tick(self) -> float:
-        delay = self._runner.clock.tick(self._queue.pool.tick_seconds)
-        self._refresh_watched_statuses()
-        return delay
 
     def _refresh_watched_statuses(self) -> None:
         """Find the changes that watchers must hear of, in later jobs so that no host waits."""
@@ -143,6 +141,7 @@ class LocalDevice:
         await self.disconnect(removed_error)
         with self._bus.limiting_target_waits():
             await self._queue.close_after(delete, removed_error)
+        self._ticker.stop(self._runner)
         await self.disconnect(removed_error)  # A target may have been attached meanwhile.
 
     async def disconnect(self, error: Callable[[], FlybackError]) -> None:
@@ -155,7 +154,8 @@ class LocalDevice:
 
     async def is_healthy(self) -> bool:
         """Whether its clock still runs. This does not return while the board is stuck."""
-        if not self._bus.targets:  # A slow target may hold the board up for as long as it likes.
+        # A slow target may hold the board up for as long as it likes.
+        if self._queue.pool.is_running(self._queue.key) and not self._bus.targets:
             with suppress(NotFoundError):
                 await self._queue.run(lambda: None, urgent=False)
         return not self._queue.has_failed

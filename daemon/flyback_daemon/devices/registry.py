@@ -12,6 +12,7 @@ from flyback_daemon.config import DeviceConfig, check_device_name, check_link
 from flyback_daemon.devices.bus import SharedBus
 from flyback_daemon.devices.device import LocalDevice
 from flyback_daemon.devices.events import EventHub
+from flyback_daemon.devices.ticker import Ticker
 from flyback_daemon.emulation.runner import BoardRunner
 from flyback_daemon.state.changes import Baseline
 from flyback_daemon.state.plan import Plan, plan_added, plan_for, record_of_removal
@@ -37,7 +38,7 @@ _log = logging.getLogger(__name__)
 
 
 class DeviceRegistry(Mapping[str, LocalDevice]):
-    """The running devices, by name. It owns the worker pool and the event hub that they share."""
+    """The running devices, by name. It owns the workers, ticker and event hub that they share."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -46,6 +47,7 @@ class DeviceRegistry(Mapping[str, LocalDevice]):
         self._running: dict[str, DeviceConfig] = {}
         self._pool = WorkerPool()
         self._hub = EventHub()
+        self._ticker = Ticker(self._pool)
         self._by_name: dict[str, LocalDevice] = {}
         # The key is the name of the device that owns the bus, which may go and come back.
         self._buses: WeakValueDictionary[str, SharedBus] = WeakValueDictionary()
@@ -174,7 +176,9 @@ class DeviceRegistry(Mapping[str, LocalDevice]):
         await save(name, record)
         saver = StateSaver(self._store, record, baseline, runner, queue)
         self._running[name] = config
-        self._by_name[name] = LocalDevice(runner, queue, bus, self._hub, saver, config.bridges)
+        self._by_name[name] = LocalDevice(
+            runner, queue, bus, self._hub, self._ticker, saver, config.bridges
+        )
         # A device that is linked to this one must run on the same clock.
         for other, running in [*self._running.items()]:
             if running.link == name and config.link is None and self[other].clock is not clock:
@@ -190,7 +194,7 @@ class DeviceRegistry(Mapping[str, LocalDevice]):
     async def is_healthy(self) -> bool:
         """Whether the workers and all clocks still run. This does not return while one is stuck."""
         await SerialQueue(self._pool).run(lambda: None, urgent=False)
-        return all(await asyncio.gather(*(device.is_healthy() for device in self.values())))
+        return all([await device.is_healthy() for device in [*self.values()]])
 
     def events(self) -> Stream[Event]:
         return Stream(self._hub.watch(None, self._pool.check_open))

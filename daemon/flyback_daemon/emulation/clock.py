@@ -9,7 +9,7 @@ from flyback_ddc.errors import DeviceError
 
 # A board runs in steps, and its events are collected after each. A job that is not urgent runs
 # steps for one slice of wall time, and then gives way to other jobs.
-_SLICE_SECONDS = 0.004
+SLICE_SECONDS = 0.004
 # The virtual nanoseconds in a step. A board that is slow to emulate gets shorter steps, and a tick
 # may take longer ones, since its events are late in any case.
 _USUAL_STEP = 50_000_000
@@ -76,14 +76,28 @@ class BoardClock:
 
         That is `interval` if the board has caught up or is paused, and otherwise 0.
         """
-        assert self._wall_sync
         if self.mode is Clock.MAX and self._may_run_at_full_speed():
             return 0 if self._run_slice(END_OF_TIME) else interval
-        now = self._board.nanoseconds
-        self.lag_seconds = max(0.0, self._wall_sync.lag(now) / 1e9 - interval)
-        until = self._wall_sync.due(now)
+        until = self.begin_tick(interval)
         is_behind = self._run_slice(until, _LONGEST_STEP) and self._board.nanoseconds < until
         return 0 if is_behind else interval
+
+    def begin_tick(self, interval: float) -> int:
+        """Note how late this tick is, and return the time that it should bring the board to."""
+        assert self._wall_sync
+        now = self._board.nanoseconds
+        lag = self._wall_sync.lag(now)
+        self.lag_seconds = max(0.0, lag / 1e9 - interval)
+        return now + lag if lag <= MAX_BACKLOG else self._wall_sync.due(now)
+
+    @property
+    def is_cheap(self) -> bool:
+        """Whether the board follows real time, and a whole tick of it takes less than a slice."""
+        return self.mode is Clock.REALTIME and self._step == _LONGEST_STEP
+
+    def forget_cost(self) -> None:
+        """Measure the board's cost anew, since it has done something else than idle."""
+        self._step = min(self._step, _USUAL_STEP)
 
     def _may_run_at_full_speed(self) -> bool:
         may_run = self._greatest_age() < _FULL_SPEED_ENDS
@@ -120,7 +134,7 @@ class BoardClock:
 
     def _run_slice(self, until: int, longest_step: int = _USUAL_STEP) -> bool:
         """Run towards `until` for one slice. Return False if the board is paused or out of time."""
-        slice_ends = time.monotonic() + _SLICE_SECONDS
+        slice_ends = time.monotonic() + SLICE_SECONDS
         while (now := self._board.nanoseconds) < until:
             began = time.thread_time()
             step = min(self._step, longest_step, END_OF_TIME - self._greatest_age())
@@ -138,7 +152,7 @@ class BoardClock:
     def _fit_step(self, nanoseconds: int, cpu_seconds: float) -> None:
         """Size the next step to take one slice, given what the last step cost."""
         if nanoseconds >= _SHORTEST_STEP:
-            fitting = round(nanoseconds * _SLICE_SECONDS / max(cpu_seconds, 1e-9))
+            fitting = round(nanoseconds * SLICE_SECONDS / max(cpu_seconds, 1e-9))
             self._step = min(max(fitting, _SHORTEST_STEP), _LONGEST_STEP)
 
 

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from flyback_chips import Board, Debugger, Stop, restore_snapshot, save_snapshot, screenshot
 from flyback_daemon.emulation import host_messages, queries, settings
-from flyback_daemon.emulation.clock import BoardClock
+from flyback_daemon.emulation.clock import END_OF_TIME, BoardClock
 from flyback_daemon.emulation.reporter import EventSink, Reporter
 from flyback_daemon.emulation.status_cache import StatusCache
 from flyback_daemon.emulation.transfers import Transfer, Transfers
@@ -23,6 +23,8 @@ from flyback_ddc.vcp import VcpValue
 
 # The virtual nanoseconds that the reference firmware needs to notice another video mode.
 _SETTLING_TIME = 200_000_000
+# A device whose stale status nobody watches is idle for this long, since a watcher may yet come.
+_UNWATCHED_IDLE_TIME = 5 * 10**9
 
 ResultT = TypeVar("ResultT")
 Request = Callable[["BoardRunner"], ResultT]
@@ -55,10 +57,15 @@ class BoardRunner:
         """The runners on its DDC bus, itself included. Running one of their boards runs all."""
         self.last_input_at: int | None = None
         """The virtual time of the last command, key or pin that may have changed its settings."""
+        self.last_seconds = board.seconds
+        """The virtual time after the last job. Any thread may read it."""
+        self.idle_until = 0
+        """Before this virtual time, the device has nothing to report unless its board has news."""
+        self.on_activity: Callable[[], None] = lambda: None
+        """This is called after each request, and each run of the board that was not idle."""
         self._settles_at = 0
         self._was_paused = False
         self._has_logged_pause = False
-        self._last_seconds = board.seconds
         self._edid_reads = host_messages.EdidReadDetector()
 
     @cached_property
@@ -96,9 +103,19 @@ class BoardRunner:
             if each.board.faults.flapping_hotplug:
                 each._check_connection()
             each.clock.keep_lead()
-            each._last_seconds = each.board.seconds
+            each.last_seconds, each.idle_until = each.board.seconds, 0
+            each.on_activity()
         if stop is Stop.PAUSED:
             self._check_pause()
+
+    def check_idle(self) -> bool:
+        """Work out `idle_until` after a tick, and return whether the device is idle."""
+        now, until = self.board.nanoseconds, self.status_cache.fresh_until
+        if not self.reporter.is_watched:
+            until = max(until, now + _UNWATCHED_IDLE_TIME)
+        is_idle = self.clock.is_cheap and not self.board.faults.flapping_hotplug
+        self.idle_until = min(until, END_OF_TIME) if is_idle else 0
+        return now < self.idle_until
 
     def _check_connection(self) -> None:
         if self.reporter.report_connection():
@@ -147,6 +164,7 @@ class BoardRunner:
 
     def leave_bus(self) -> None:
         self.board.unlink()
+        self.idle_until = 0
         self.on_bus.remove(self)
         for each in self.on_bus:
             each._follow_pause()  # This board's debugger may have been holding them all.
@@ -187,7 +205,7 @@ class BoardRunner:
 
     def last_info(self) -> DeviceInfo:
         """The same as of the last job. Any thread may call this, since it leaves the core alone."""
-        return self._info(self._last_seconds, self.reporter.connected, self._was_paused)
+        return self._info(self.last_seconds, self.reporter.connected, self._was_paused)
 
     def _info(self, seconds: float, connected: bool, paused: bool) -> DeviceInfo:
         return DeviceInfo(

@@ -15,6 +15,7 @@ from typing import Any
 
 from flyback_chips import Board
 from flyback_daemon.emulation import queries
+from flyback_daemon.emulation.clock import END_OF_TIME
 from flyback_ddc import host, vcp
 from flyback_ddc.device import Event, EventKind, Pin
 from flyback_ddc.device.lcd import Lcd
@@ -101,6 +102,15 @@ class StatusCache:
             or self._fingerprint_differs()
             or self._board.lcd(settled=False) != self._cached.lcd
         )
+
+    @property
+    def fresh_until(self) -> int:
+        """The virtual time before which only an event or a new fingerprint can make it stale."""
+        if self._cached is None:
+            return END_OF_TIME
+        is_settled = self._board.nanoseconds >= self._fingerprint_valid_from
+        # The fingerprint leaves out the LCD.
+        return self._expires_at if is_settled and not (self._cached.lcd or self.is_stale) else 0
 
     def _fingerprint_differs(self) -> bool:
         is_valid = self._board.nanoseconds >= self._fingerprint_valid_from

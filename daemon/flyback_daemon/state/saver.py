@@ -19,11 +19,34 @@ _WRITES_WITHOUT_INPUT = 10
 _POLLS_PER_SLOW_POLL = 60
 
 
+class _ActivityFlag:
+    """Whether a poll may find anything. Any thread may `set` it, and that is cheap to repeat."""
+
+    def __init__(self) -> None:
+        self._loop = asyncio.get_running_loop()
+        self._is_set = True
+        self._woken = asyncio.Event()
+
+    def set(self) -> None:
+        if not self._is_set:
+            self._is_set = True
+            with suppress(RuntimeError):  # The loop has closed.
+                self._loop.call_soon_threadsafe(self._woken.set)
+
+    def clear(self) -> None:
+        self._is_set = False
+
+    async def wait(self) -> None:
+        while not self._is_set:
+            self._woken.clear()
+            await self._woken.wait()
+
+
 class StateSaver:
     """Saves a client's change before it is made, and polls for those of hosts and firmware.
 
-    Changes and polls come one at a time, and may wait for the bus or the board. The registry's
-    calls must not, so they share only the lock on writing with them.
+    An idle device is not polled. Changes and polls come one at a time, and may wait for the bus or
+    the board. The registry's calls must not, so they share only the lock on writing with them.
     """
 
     def __init__(
@@ -46,7 +69,10 @@ class StateSaver:
         self._expected: Changes | None = None
         self._is_closed = False
         self._checked_at: int | None = None
+        self._activity = _ActivityFlag()
         self._polling = asyncio.create_task(self._poll()) if self.is_on_disk else None
+        if self.is_on_disk:
+            runner.on_activity = self._activity.set
 
     async def save_then_run(
         self, request: Request[object], run: Callable[[], Awaitable[ResultT]]
@@ -102,12 +128,15 @@ class StateSaver:
     async def _poll(self) -> None:
         last_input_at, writes_without_input, polls = None, 0, 0
         while True:
+            if not writes_without_input:
+                await self._activity.wait()
             await asyncio.sleep(POLL_SECONDS)
             if last_input_at != self._runner.last_input_at:
                 last_input_at, writes_without_input = self._runner.last_input_at, 0
             polls += 1
             if writes_without_input < _WRITES_WITHOUT_INPUT or polls >= _POLLS_PER_SLOW_POLL:
                 async with self._changing:
+                    self._activity.clear()
                     before = self.record
                     await self._save_present()
                 writes_without_input = writes_without_input + 1 if self.record != before else 0
@@ -131,6 +160,8 @@ class StateSaver:
                 if not self._is_closed:
                     changes = self._expected or self.record.changes
                     await save(self._runner.name, replace(self.record, changes=changes))
+                    if self._store.is_deferred(self._runner.name):
+                        self._activity.set()  # The next poll tries again.
 
         await run_to_completion(write())
 

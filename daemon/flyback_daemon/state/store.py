@@ -113,6 +113,10 @@ class Store:
             self._deferred.add(name)
         self._remember(name, record)
 
+    def is_deferred(self, name: str) -> bool:
+        """Whether the device's latest record could not be written."""
+        return name in self._deferred
+
     async def _write(self, name: str, record: Record, again: bool = False) -> None:
         is_there = self.records.get(name) == (None if record.is_blank else record)
         if self._directory and (again or name in self._deferred or not is_there):

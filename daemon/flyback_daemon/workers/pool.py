@@ -10,7 +10,7 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -20,9 +20,6 @@ MAX_LONG_JOBS = 64
 
 # There are two at least, so that one long transfer does not hold up every other device.
 _FEWEST_WORKERS, _MOST_WORKERS = 2, 8
-# A tick costs more than the time that it emulates, so with many clocks each ticks less often.
-_TICKS_A_SECOND = 1000
-_SHORTEST_TICK, _LONGEST_TICK = 0.1, 0.5
 # This is a worker's own CPU time, so that a busy machine alone brings no more threads.
 _LONG_JOB_SECONDS = 0.008
 
@@ -69,11 +66,20 @@ class WorkerPool:
             if wake:
                 self._idle.wake_one()
 
-    @property
-    def tick_seconds(self) -> float:
-        """The interval between a clock's ticks. It grows with the number of clocks."""
-        clocks = len(self._jobs)  # Nearly all the jobs that wait are their next ticks.
-        return min(max(clocks / _TICKS_A_SECOND, _SHORTEST_TICK), _LONGEST_TICK)
+    def is_running(self, key: object) -> bool:
+        return key in self._blocked
+
+    @contextmanager
+    def holding(self, keys: Iterable[object]) -> Iterator[set[object]]:
+        """Give those of the keys that have no job running, and hold back their jobs meanwhile."""
+        with self._lock:
+            held = {key for key in keys if key not in self._blocked}
+            for key in held:
+                self._blocked[key] = []
+        try:
+            yield held
+        finally:
+            self._unblock(*held)
 
     @contextmanager
     def extra_worker(self) -> Iterator[None]:
@@ -114,6 +120,7 @@ class WorkerPool:
             with self._long_jobs:
                 job.work()
             self._unblock(job.key)
+            del job  # An idle worker would keep a removed device's board alive.
 
     def _next_job(self) -> _Job | None:
         """Wait for a job that is due and not blocked. None means that this worker should end."""
@@ -137,11 +144,12 @@ class WorkerPool:
                 self._blocked[job.key].append(job)
         return None
 
-    def _unblock(self, key: object) -> None:
+    def _unblock(self, *keys: object) -> None:
         with self._lock:
-            for job in self._blocked.pop(key):
-                heapq.heappush(self._jobs, job)
-                self._idle.wake_one()
+            for key in keys:
+                for job in self._blocked.pop(key):
+                    heapq.heappush(self._jobs, job)
+                    self._idle.wake_one()
 
 
 class IdleWorkers:

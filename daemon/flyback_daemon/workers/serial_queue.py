@@ -27,7 +27,7 @@ class SerialQueue:
         self.pool = pool
         self.has_failed = False
         """Whether its repeated work has raised, and so no longer runs."""
-        self._key = key or self
+        self.key = key or self
         self._closed_error: Callable[[], FlybackError] | None = None
         self._places = asyncio.Semaphore(_CALLS_IN_POOL)
 
@@ -64,7 +64,7 @@ class SerialQueue:
                 loop.call_soon_threadsafe(_set_outcome, outcome, result, error)
 
         check_open()
-        self.pool.submit(self._key, job, time.monotonic() + delay)
+        self.pool.submit(self.key, job, time.monotonic() + delay)
         return await outcome
 
     def run_soon(self, work: Callable[[], object]) -> None:
@@ -82,13 +82,17 @@ class SerialQueue:
         with suppress(FlybackError):
             self._submit(job, -_HEAD_START_SECONDS)
 
-    def repeat(self, work: Callable[[], float], delay: float = 0) -> None:
-        """Run background work until the queue closes. It returns the seconds until its next run."""
+    def repeat(self, work: Callable[[], float | None], delay: float = 0) -> None:
+        """Run background work again and again. It returns the seconds until its next run.
+
+        That ends when it returns None, or when the queue closes.
+        """
 
         def job() -> None:
             try:
                 self.check_open()
-                self._submit(job, work(), wake=False)
+                if (seconds := work()) is not None:
+                    self._submit(job, seconds, wake=False)
             except Exception:
                 if self._closed_error is None and not self.pool.closed:
                     self.has_failed = True
@@ -107,7 +111,7 @@ class SerialQueue:
 
     def _submit(self, job: Callable[[], None], delay: float, wake: bool = True) -> None:
         self.check_open()
-        self.pool.submit(self._key, job, time.monotonic() + delay, wake)
+        self.pool.submit(self.key, job, time.monotonic() + delay, wake)
 
 
 def _set_outcome(outcome: asyncio.Future[Any], result: object, error: Exception | None) -> None:

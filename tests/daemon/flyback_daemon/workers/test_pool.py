@@ -134,11 +134,17 @@ async def test_closing_fails_the_jobs_that_have_not_begun(pool):
         await task
 
 
-@pytest.mark.parametrize(("clocks", "seconds"), [(1, 0.1), (100, 0.1), (300, 0.3), (2000, 0.5)])
-def test_many_clocks_each_tick_less_often(pool, clocks, seconds):
-    for _ in range(clocks):
-        SerialQueue(pool).repeat(lambda: 0, delay=3600)
-    assert pool.tick_seconds == seconds
+@pytest.mark.parametrize("pool", [2], indirect=True)
+async def test_holding_keys_skips_a_busy_one_and_keeps_back_the_jobs_of_the_others(pool):
+    busy, free, ran = SerialQueue(pool), SerialQueue(pool), []
+    release = block(pool, busy)
+    with pool.holding([busy, free]) as held:
+        waiting = await queued(free.run(lambda: ran.append("free")))
+        await SerialQueue(pool).run(lambda: ran.append("another"))
+        assert (held, ran) == ({free}, ["another"])
+    await waiting
+    assert pool.is_running(busy)
+    release.set()
 
 
 @pytest.mark.parametrize("order", [("timed", "idle"), ("idle", "timed")])
