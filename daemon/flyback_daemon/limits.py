@@ -3,7 +3,7 @@
 import resource
 from contextlib import suppress
 
-MAX_DEVICES = 2048
+MAX_DEVICES = 5120
 MAX_WATCHERS = 128
 """This holds for each device, and again for the watchers of all devices."""
 

@@ -68,8 +68,10 @@ def compare(chip, source, folder):
 def measure():
     with tempfile.TemporaryDirectory() as folder:
         for chip, feed in FEEDS.items():
-            for path in sorted(PROGRAMS.glob("*.s")):
+            for path in [*sorted(PROGRAMS.glob("*.s")), *PROGRAMS.glob(f"{chip}/*.s")]:
                 source = FRAME.format(feed=feed, program=path.read_text())
                 ours, theirs = compare(chip, source, Path(folder))
                 note = f"{ours / 1e6:.0f} against {theirs / 1e6:.0f} million"
-                yield Figure(f"{chip}: {path.stem}", ours / theirs, "x sim65", 1.5, note=note)
+                # sim65 has no peripherals, so it does less work on a program that uses them.
+                least = 1.5 if path.parent == PROGRAMS else None
+                yield Figure(f"{chip}: {path.stem}", ours / theirs, "x sim65", least, note=note)

@@ -41,7 +41,7 @@ class _Outcome(NamedTuple):
 
 
 class Ticker:
-    """The ticks of all devices. The event loop calls `start` and `stop`, and workers do the rest."""
+    """The ticks of all devices. The event loop calls `start` and `stop`; workers do the rest."""
 
     def __init__(self, pool: WorkerPool) -> None:
         self._pool = pool

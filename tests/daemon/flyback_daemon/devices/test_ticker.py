@@ -51,9 +51,7 @@ async def unnoticed(device, change):
 
 async def next_of(events, kind):
     async with asyncio.timeout(PATIENCE):
-        async for event in events:
-            if event.kind is kind:
-                return event
+        return await anext(event async for event in events if event.kind is kind)
 
 
 @pytest.fixture
