@@ -164,7 +164,7 @@ async def test_long_jobs_on_every_worker_hold_up_no_other_device(two_workers, lo
 
 async def test_a_costly_board_runs_in_shorter_steps(local_daemon, monkeypatch):
     runner = local_daemon.devices["monitor"]._runner
-    monkeypatch.setattr("flyback_daemon.emulation.clock._SLICE_SECONDS", 0)
+    monkeypatch.setattr("flyback_daemon.emulation.clock.SLICE_SECONDS", 0)
     first, second = (10**9 - runner.advance(10**9)[0] for _ in range(2))
     assert second < first / 10
 
