@@ -82,6 +82,18 @@ bool load_fault_settings(board *b, PyObject *dict, fault_settings *settings) {
     return require_all_loaded(&loader);
 }
 
+// Attached targets are no part of a snapshot. They start afresh if the lines have jumped.
+static void rejoin_targets(nets *n) {
+    for (unsigned index = 0; index < n->bus_count; index++) {
+        const i2c_bus *bus = &n->buses[index];
+        external_targets *part = bus->external;
+        if (part && (part->engine.scl != bus->scl || part->engine.sda != bus->sda)) {
+            part->engine = nets_new_engine(n, index);
+            part->addressed = NO_TARGET;
+        }
+    }
+}
+
 PyObject *py_restore(PyObject *self, PyObject *args) {
     board_object *object = (board_object *)self;
     board *b = available_board(self);
@@ -104,6 +116,7 @@ PyObject *py_restore(PyObject *self, PyObject *args) {
     if (loaded) {
         *b = *copy;
         object->transfer = job;
+        rejoin_targets(&b->nets);
         board_after_restore(b, job.count && !job.finished ? &object->transfer : NULL);
     }
     free(copy);

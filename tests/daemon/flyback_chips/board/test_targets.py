@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from flyback_chips import Board
+from flyback_chips import Board, restore_snapshot, save_snapshot
 from flyback_ddc import host
 from flyback_ddc.device import BoardSpec
 from flyback_ddc.errors import InputError
@@ -216,3 +216,15 @@ def test_a_board_whose_target_refers_back_to_it_is_freed():
     del board, target
     gc.collect()
     assert freed() is None
+
+
+def test_a_target_answers_the_first_transfer_after_a_restore(board):
+    """Until a host speaks, the monitor sends DDC1 bits, so a snapshot may have SDA high or low."""
+    snapshots = []
+    for _ in range(20):
+        board.pause(1 / 60)
+        snapshots.append(save_snapshot(board))
+    board.attach_target("ddc", [0x54], target(lambda messages: [b"\x5a"]))
+    for snapshot in snapshots:
+        restore_snapshot(snapshot, board)
+        assert board.transfer([Read(0x54, 1)]) == [b"\x5a"]
