@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,6 +20,8 @@ from flyback_ddc.profile import Feature
 # A host that keeps DDC/CI's pauses sets 20 values a second at most.
 _MESSAGES_PER_SECOND = 20
 _BURST = 50
+# A device that takes longer, as one that waits for a target does, lets the next go ahead.
+_FIRST_STATUS_SECONDS = 0.5
 
 # If a Set VCP changes anything, the daemon says so next.
 _CHANGE_NOTHING = (EventKind.EDID_READ, EventKind.VCP_SET)
@@ -73,7 +75,6 @@ class Telemetry:
         self.discovery = Discovery(settings, connection) if settings.discovery else None
         self._records: dict[str, _DeviceRecord] = {}
         self._left_over: set[str] = set()
-        # A first status is a long job. A thousand at once would hold up every other call.
         self._first_status_lock = asyncio.Lock()
 
     def note_retained(self, name: str) -> None:
@@ -169,8 +170,7 @@ class Telemetry:
             )
 
     async def _publish(self, device: Device, record: _DeviceRecord) -> None:
-        async with nullcontext() if record.device is device else self._first_status_lock:
-            status = await device.status()
+        status = await (device.status() if record.device is device else self._first_status(device))
         await self._update_features(device, status, record)
         state = _state_of(status)
         fingerprint = _fingerprint(state)
@@ -179,6 +179,14 @@ class Telemetry:
             record.heartbeat_at = time.monotonic() + self._heartbeat_seconds
             record.state_rate.spend()
             await self._send_state(device.name, msgspec.json.encode(state))
+
+    async def _first_status(self, device: Device) -> Status:
+        """This is a long job, and a thousand at once would hold up every other call."""
+        async with self._first_status_lock:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(_FIRST_STATUS_SECONDS):
+                    return await device.status()
+        return await device.status()
 
     async def _update_features(self, device: Device, status: Status, record: _DeviceRecord) -> None:
         codes = [each.code for each in status.vcp]

@@ -112,3 +112,17 @@ def test_a_thousand_exchanges_beside_telemetry_and_commands_get_their_own_replie
         host.result()
     assert commands > 10
     assert not lab.errors(desk)
+
+
+async def test_a_device_that_does_not_answer_holds_up_no_others_first_state(broker, monkeypatch):
+    real_status = LocalDevice.status
+
+    async def status(device):
+        return await (asyncio.Future() if device.name == "held" else real_status(device))
+
+    monkeypatch.setattr(LocalDevice, "status", status)
+    devices = {"held": DeviceConfig(), "free": DeviceConfig()}
+    config = Config(listen=(), devices=devices, mqtt=Settings(parse_url(broker.url), node="lab"))
+    sub = broker.subscribe("flyback/lab/free/state")
+    async with Daemon(config):
+        await asyncio.to_thread(sub.until, "flyback/lab/free/state")
