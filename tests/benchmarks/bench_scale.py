@@ -19,9 +19,8 @@ from support.daemon import running_daemon
 from support.roms import costly_monitor
 
 BOTH = {"mqtt": True, "state": True}
-# With MQTT, a state is repeated every 60 s, and read anew from the firmware from 150 s on. A
-# shorter or earlier measurement would leave that work out.
-WARM_UP_SECONDS, LONG_SECONDS, SHORT_SECONDS = 150, 60, 15
+# With MQTT, each state is repeated every 60 s. A shorter measurement could leave that work out.
+LONG_SECONDS, SHORT_SECONDS = 60, 15
 BARE_BOARDS = 1000
 
 
@@ -86,12 +85,10 @@ def cost_of(count, *, is_polled=False, **options):
         farm(count, probes=PROBES, **options) as (daemon, client),
         ProcessPoolExecutor(1, get_context("spawn")) as polling,
     ):
-        warm_at = time.monotonic() + (WARM_UP_SECONDS if options.get("mqtt") else 0)
         boards = [Board(board(number)) for number in range(min(count, BARE_BOARDS))]
         for each in boards:
             each.pause(1)
         polling.submit(hosts.poll, daemon.target, 1, 1).result()  # So that it has started.
-        time.sleep(max(0, warm_at - time.monotonic()))
         pid = daemon.process.pid
         polls = is_polled and polling.submit(hosts.poll, daemon.target, count, 2 * seconds)
         start, used = time.monotonic(), process_cpu_seconds(pid)

@@ -15,30 +15,21 @@ static double wall_seconds(void) {
     return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }
 
-// Whether its run would involve the caller or another board, or could change its EPROM unseen.
+// Whether its run would involve the caller or another board.
 static bool needs_own_run(const board *b) {
     for (unsigned bus = 0; bus < b->nets.bus_count; bus++) {
         if (b->nets.buses[bus].external) {
             return true;
         }
     }
-    return b->next_linked || b->transfer || b->analyser || b->debugger ||
-           (b->nets.held & b->model->vpp_pin);
-}
-
-static moment last_eeprom_write(const board *b) {
-    moment last = 0;
-    for (unsigned index = 0; index < b->nets.eeprom_count; index++) {
-        last = later(last, b->nets.eeproms[index].part.busy_until);
-    }
-    return last;
+    return b->next_linked || b->transfer || b->analyser || b->debugger;
 }
 
 static bool run_for_news(board *b, moment until) {
     uint64_t fingerprint = board_fingerprint(b);
-    moment written = last_eeprom_write(b);
+    moment written = board_last_memory_write(b);
     return board_run(b, until) != STOP_TIME || b->event_log.taken != b->event_log.written ||
-           last_eeprom_write(b) != written || board_fingerprint(b) != fingerprint;
+           board_last_memory_write(b) != written || board_fingerprint(b) != fingerprint;
 }
 
 // Returns how many it has dealt with, which is one at least.

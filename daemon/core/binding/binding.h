@@ -55,6 +55,7 @@ PyObject *run_batch(PyObject *module, PyObject *args);
 
 // wiring.c
 uint64_t board_fingerprint(const board *b);
+moment board_last_memory_write(const board *b);
 PyObject *py_link(PyObject *self, PyObject *other);
 PyObject *py_set_option(PyObject *self, PyObject *args);
 PyObject *py_wire_bus(PyObject *self, PyObject *args);
@@ -71,6 +72,7 @@ PyObject *py_pin(PyObject *self, PyObject *args);
 PyObject *py_lcd(PyObject *self, PyObject *unused);
 PyObject *py_steady_pins(PyObject *self, PyObject *unused);
 PyObject *py_fingerprint(PyObject *self, PyObject *unused);
+PyObject *py_last_memory_write(PyObject *self, PyObject *unused);
 
 // faults.c
 PyObject *py_set_faults(PyObject *self, PyObject *args);

@@ -278,6 +278,7 @@ static PyMethodDef board_methods[] = {
     {"fingerprint", py_fingerprint, METH_NOARGS, NULL},
     {"fork", py_fork, METH_NOARGS, NULL},
     {"jump", py_jump, METH_VARARGS, NULL},
+    {"last_memory_write", py_last_memory_write, METH_NOARGS, NULL},
     {"lcd", py_lcd, METH_NOARGS, NULL},
     {"link", py_link, METH_O, NULL},
     {"load", py_load, METH_VARARGS, NULL},

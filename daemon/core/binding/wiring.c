@@ -251,6 +251,20 @@ PyObject *py_fingerprint(PyObject *self, PyObject *Py_UNUSED(unused)) {
     return b ? PyLong_FromUnsignedLongLong(board_fingerprint(b)) : NULL;
 }
 
+// While something holds the VPP pin, the EPROM may be written at any moment.
+moment board_last_memory_write(const board *b) {
+    moment last = b->nets.held & b->model->vpp_pin ? b->now : 0;
+    for (unsigned index = 0; index < b->nets.eeprom_count; index++) {
+        last = later(last, b->nets.eeproms[index].part.busy_until);
+    }
+    return last;
+}
+
+PyObject *py_last_memory_write(PyObject *self, PyObject *Py_UNUSED(unused)) {
+    board *b = available_board(self);
+    return b ? PyLong_FromUnsignedLongLong(board_last_memory_write(b)) : NULL;
+}
+
 PyObject *py_lcd(PyObject *self, PyObject *Py_UNUSED(unused)) {
     board *b = available_board(self);
     PyObject *bytes = b ? PyBytes_FromStringAndSize(NULL, b->model->lcd_outputs) : NULL;

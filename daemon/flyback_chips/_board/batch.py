@@ -12,8 +12,8 @@ def run_batch(runs: Iterable[tuple[Board, int]], seconds: float) -> list[bool]:
     """Run each board to its time, and return whether each has news. Stop after `seconds` of work.
 
     The list is shorter than `runs` if that time ran out. A board has news if it has an event to
-    take, its `fingerprint` has changed, it has written to a memory, or it took all of `seconds` by
+    take, its `fingerprint` or `memories_mark` has changed, or it took all of `seconds` by
     itself. So has one that only `run_until` can run, which is left as it was: a board with a link,
-    a transfer, a target, a recording, a debugger or a programming voltage.
+    a transfer, a target, a recording or a debugger.
     """
     return _core.run_batch(tuple([(board._core, until) for board, until in runs]), seconds)

@@ -256,6 +256,10 @@ class Board:
             found[_EPROM] = b"".join(self._core.peek(span.start, len(span)) for span in spans)
         return found
 
+    def memories_mark(self) -> int:
+        """Return a number that changes when a run may have written to one of `memories`."""
+        return self._core.last_memory_write()
+
     def set_memory(self, name: str, cells: bytes) -> None:
         """Fill one of `memories`, as a device programmer would."""
         memories = self.memories()

@@ -61,8 +61,9 @@ class BoardRunner:
         """The virtual time after the last job. Any thread may read it."""
         self.idle_until = 0
         """Before this virtual time, the device has nothing to report unless its board has news."""
-        self.on_activity: Callable[[], None] = lambda: None
-        """This is called after each request, and each run of the board that was not idle."""
+        self.on_storable_change: Callable[[], None] = lambda: None
+        """This is called when what `board_once_saved` holds in its memories may have changed."""
+        self._memories_mark = board.memories_mark()
         self._settles_at = 0
         self._was_paused = False
         self._has_logged_pause = False
@@ -74,7 +75,7 @@ class BoardRunner:
 
     def _new_status_cache(self) -> StatusCache:
         on_change = partial(self.reporter.emit, EventKind.STATUS_CHANGED)
-        return StatusCache(self.board, self._settled_fork, on_change)
+        return StatusCache(self.board, self._settled_fork, on_change, lambda: len(self.on_bus) > 1)
 
     def _greatest_age(self) -> int:
         """The virtual nanoseconds of the oldest board on the bus."""
@@ -104,9 +105,17 @@ class BoardRunner:
                 each._check_connection()
             each.clock.keep_lead()
             each.last_seconds, each.idle_until = each.board.seconds, 0
-            each.on_activity()
+            each._check_memories()
         if stop is Stop.PAUSED:
             self._check_pause()
+
+    def _check_memories(self) -> None:
+        # A host on the board's own wires goes unnoticed, and a manual clock may stop after it.
+        is_manual = self.clock.mode is Clock.MANUAL
+        mark = self.board.nanoseconds if is_manual else self.board.memories_mark()
+        if mark != self._memories_mark:
+            self._memories_mark = mark
+            self.on_storable_change()
 
     def check_idle(self) -> bool:
         """Work out `idle_until` after a tick, and return whether the device is idle."""
@@ -160,6 +169,8 @@ class BoardRunner:
             self.board.link(on_bus[0].board)
         on_bus.append(self)
         self.on_bus = on_bus
+        for each in on_bus:
+            each.status_cache.limit_age()
         self._check_pause()
 
     def leave_bus(self) -> None:
@@ -190,6 +201,7 @@ class BoardRunner:
         """It counts for the whole bus: a front panel's key changes its monitor's settings."""
         for each in self.on_bus:
             each.last_input_at = each.board.nanoseconds
+            each.on_storable_change()
 
     def _note_key_or_pin(self) -> None:
         """The firmware may answer it by talking to a linked device, which causes no event there."""
@@ -347,6 +359,8 @@ class BoardRunner:
     def debug(self, command: DebugCommand) -> None:
         """Give the debugger a command that may pause, resume or change the board."""
         command(self.debugger)
+        for each in self.on_bus:
+            each.on_storable_change()
         self.status_cache.invalidate()
         self._check_pause()
         if self._has_logged_pause and not self.debugger.attached:
@@ -376,6 +390,8 @@ class BoardRunner:
         """The board as it will be when its firmware has saved its settings. Only read it."""
         if not self._may_have_unsaved_settings():
             return self.board
+        if self.clock.mode is not Clock.MANUAL and not self.board.paused:
+            self.on_storable_change()  # The board itself may yet do otherwise, as after a reset.
         fork = self.board.fork()
         settings.run_until_saved(fork, self.last_input_at)
         return fork
@@ -395,6 +411,5 @@ class BoardRunner:
     def _may_have_unsaved_settings(self) -> bool:
         is_recent = self.board.nanoseconds < settings.saved_by(self.last_input_at)
         if self.board.profile:
-            # A host on the board's own wires goes unnoticed, and a manual clock may stop after it.
             return is_recent or self.clock.mode is Clock.MANUAL
         return is_recent and bool(self.board.memories())

@@ -5,7 +5,8 @@ There are three reasons to ask the firmware again:
 - The answers were invalidated, by something known to change them, such as a Set VCP.
 - There was a hint, such as a pin that moved. Hints that lead to nothing, like those of a blinking
   LED, are followed less and less often.
-- The answers have reached their greatest age.
+- The answers have reached their greatest age. The reference firmware changes nothing of its own
+  accord, so with it they age only after an input, or while the board is linked.
 """
 
 import random
@@ -30,7 +31,12 @@ _WAIT_AFTER_CHANGE = 250_000_000
 _LONGEST_HINT_BACKOFF = 10 * 10**9
 _GREATEST_AGE = 300 * 10**9
 
-_HARMLESS_EVENTS = (EventKind.EDID_READ, EventKind.DIAGNOSTIC, EventKind.STATUS_CHANGED)
+_HARMLESS_EVENTS = (
+    EventKind.CREATED,
+    EventKind.EDID_READ,
+    EventKind.DIAGNOSTIC,
+    EventKind.STATUS_CHANGED,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,18 +59,23 @@ class StatusCache:
     """The cache for one board. `on_change` gets the names of the fields that have changed."""
 
     def __init__(
-        self, board: Board, make_fork: Callable[[], Board], on_change: Callable[[str], None]
+        self,
+        board: Board,
+        make_fork: Callable[[], Board],
+        on_change: Callable[[str], None],
+        is_linked: Callable[[], bool],
     ) -> None:
         self._board = board
         self._make_fork = make_fork
         self._on_change = on_change
+        self._is_linked = is_linked
         self._cached: CachedStatus | None = None
         # A fork runs ahead, so the board can match its fingerprint only from that time on.
         self._fingerprint = self._fingerprint_valid_from = 0
         self._invalid_codes: set[int] = set()
         self._command_done_at = 0
         self._invalidated_at = self._refreshed_at = self._expires_at = 0
-        self._had_hint = False
+        self._had_hint = self._had_input = False
         self._hint_backoff = 0
 
     def on_event(self, event: Event) -> None:
@@ -83,10 +94,18 @@ class StatusCache:
             each.code == code and each.access is not Access.MOMENTARY for each in features
         ):
             self._invalid_codes.add(code)
+            self.limit_age()
         else:
             self._invalidate_all()
 
+    def limit_age(self) -> None:
+        """Let the answers expire in time, since something may now change them unseen."""
+        # The age is random, so that devices which started together do not expire together.
+        age = round(_GREATEST_AGE * random.uniform(0.5, 1))
+        self._expires_at = min(self._expires_at, self._board.nanoseconds + age)
+
     def _invalidate_all(self) -> None:
+        self._had_input = True
         self._invalidated_at = self._expires_at = self._board.nanoseconds
 
     def _take_hint(self) -> None:
@@ -164,15 +183,15 @@ class StatusCache:
         elif self._had_hint:
             doubled = max(2 * self._hint_backoff, _SHORTEST_WAIT)
             self._hint_backoff = min(doubled, _LONGEST_HINT_BACKOFF)
-        self._had_hint = False
-        # The age is random, so that devices which started together do not expire together.
-        wait = round(_GREATEST_AGE * random.uniform(0.5, 1))
+        self._expires_at = END_OF_TIME
         if not self._board.profile:
             # Nobody knows how long other firmware takes to start, or to notice something.
-            wait = min(wait, max(2 * (now - self._invalidated_at), _SHORTEST_WAIT))
+            self._expires_at = now + max(2 * (now - self._invalidated_at), _SHORTEST_WAIT)
         elif has_changed:
-            wait = _WAIT_AFTER_CHANGE
-        self._expires_at = now + wait
+            self._expires_at = now + _WAIT_AFTER_CHANGE
+        if self._had_hint or self._had_input or self._is_linked() or not self._board.profile:
+            self.limit_age()
+        self._had_hint = self._had_input = False
 
 
 def _ask_again(board: Board, old: VcpValue) -> VcpValue:

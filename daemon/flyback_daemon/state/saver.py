@@ -19,7 +19,7 @@ _WRITES_WITHOUT_INPUT = 10
 _POLLS_PER_SLOW_POLL = 60
 
 
-class _ActivityFlag:
+class _PollFlag:
     """Whether a poll may find anything. Any thread may `set` it, and that is cheap to repeat."""
 
     def __init__(self) -> None:
@@ -45,8 +45,9 @@ class _ActivityFlag:
 class StateSaver:
     """Saves a client's change before it is made, and polls for those of hosts and firmware.
 
-    An idle device is not polled. Changes and polls come one at a time, and may wait for the bus or
-    the board. The registry's calls must not, so they share only the lock on writing with them.
+    It polls only once the runner has said that something may have changed. Changes and polls come
+    one at a time, and may wait for the bus or the board. The registry's calls must not, so they
+    share only the lock on writing with them.
     """
 
     def __init__(
@@ -68,11 +69,10 @@ class StateSaver:
         # What the file is to hold while a change has been tried, and is still to be made.
         self._expected: Changes | None = None
         self._is_closed = False
-        self._checked_at: int | None = None
-        self._activity = _ActivityFlag()
+        self._needs_poll = _PollFlag()
         self._polling = asyncio.create_task(self._poll()) if self.is_on_disk else None
         if self.is_on_disk:
-            runner.on_activity = self._activity.set
+            runner.on_storable_change = self._needs_poll.set
 
     async def save_then_run(
         self, request: Request[object], run: Callable[[], Awaitable[ResultT]]
@@ -87,13 +87,14 @@ class StateSaver:
 
         async with self._changing:
             expected = await self._queue.run(lambda: self._runner.serve(dry_run))
-            self._expected, self._checked_at = expected, None
+            self._expected = expected
             try:
                 await self._write(self._store.save)
                 result = await run()
             except BaseException:
                 # Should the request have been carried out in part, the next poll finds that.
                 self._expected = None
+                self._needs_poll.set()
                 await self._write(self._store.save_or_defer)
                 raise
             self._expected, self.record = None, replace(self.record, changes=expected)
@@ -129,26 +130,22 @@ class StateSaver:
         last_input_at, writes_without_input, polls = None, 0, 0
         while True:
             if not writes_without_input:
-                await self._activity.wait()
+                await self._needs_poll.wait()
             await asyncio.sleep(POLL_SECONDS)
             if last_input_at != self._runner.last_input_at:
                 last_input_at, writes_without_input = self._runner.last_input_at, 0
             polls += 1
             if writes_without_input < _WRITES_WITHOUT_INPUT or polls >= _POLLS_PER_SLOW_POLL:
                 async with self._changing:
-                    self._activity.clear()
+                    self._needs_poll.clear()
                     before = self.record
                     await self._save_present()
                 writes_without_input = writes_without_input + 1 if self.record != before else 0
                 polls = 0
 
     async def _save_present(self) -> None:
-        def find_changes() -> tuple[int, Changes]:
-            now = self._runner.board.nanoseconds
-            return now, self.record.changes if now == self._checked_at else self._present_changes()
-
         with suppress(FlybackError):  # The queue has closed, so `close` will save the rest.
-            self._checked_at, changes = await self._queue.run(find_changes)
+            changes = await self._queue.run(self._present_changes)
             self.record = replace(self.record, changes=changes)
             await self._write(self._store.save_or_defer)
 
@@ -161,7 +158,7 @@ class StateSaver:
                     changes = self._expected or self.record.changes
                     await save(self._runner.name, replace(self.record, changes=changes))
                     if self._store.is_deferred(self._runner.name):
-                        self._activity.set()  # The next poll tries again.
+                        self._needs_poll.set()  # The next poll tries again.
 
         await run_to_completion(write())
 

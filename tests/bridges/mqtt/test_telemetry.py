@@ -1,9 +1,14 @@
+import asyncio
 import json
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from flyback import BoardSpec, Clock, Read, Write
+from flyback_bridges.mqtt.settings import Settings
+from flyback_daemon.config import Config, DeviceConfig
+from flyback_daemon.daemon import Daemon
+from flyback_daemon.devices.device import LocalDevice
 from flyback_ddc import ddcci
 from flyback_ddc.host import edid_block_messages
 from support.daemon import wait_until
@@ -122,7 +127,8 @@ async def test_a_device_that_does_not_answer_holds_up_no_others_first_state(brok
 
     monkeypatch.setattr(LocalDevice, "status", status)
     devices = {"held": DeviceConfig(), "free": DeviceConfig()}
-    config = Config(listen=(), devices=devices, mqtt=Settings(parse_url(broker.url), node="lab"))
+    config = Config(listen=(), devices=devices, mqtt=Settings(url=broker.url, node="lab"))
+    broker.start()
     sub = broker.subscribe("flyback/lab/free/state")
     async with Daemon(config):
         await asyncio.to_thread(sub.until, "flyback/lab/free/state")

@@ -73,17 +73,23 @@ def test_a_write_to_an_eeprom_is_news():
         lambda board, stack: stack.push(board.attach_target("ddc", [0x20], object())),
         lambda board, stack: stack.enter_context(board.record([], print)),
         lambda board, stack: Debugger(board).pause(),
-        lambda board, stack: board.set_pin("IRQ", 12.0),
     ],
-    ids=["link", "transfer", "target", "recording", "debugger", "programming voltage"],
+    ids=["link", "transfer", "target", "recording", "debugger"],
 )
 def test_a_board_that_needs_a_run_of_its_own_is_left_as_it_was(involve):
-    board = settled("mc68hc705bd3")
+    board = settled()
     with ExitStack() as stack:
         involve(board, stack)
         before = board.nanoseconds
         assert has_news(board)
         assert board.nanoseconds == before
+
+
+def test_a_board_that_could_program_its_eprom_always_has_news():
+    board = settled("mc68hc705bd3")
+    board.set_pin("IRQ", 12.0)
+    board.pause(1)
+    assert has_news(board)
 
 
 def test_it_stops_when_its_time_is_up_and_the_board_that_took_it_all_has_news():

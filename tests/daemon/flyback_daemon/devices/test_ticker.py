@@ -20,7 +20,9 @@ from flyback_daemon.workers.serial_queue import SerialQueue
 from flyback_ddc.debug import Point, PointKind
 from flyback_ddc.device import BoardSpec, EventKind
 from flyback_ddc.faults import Faults
+from flyback_ddc.i2c import Write
 from support.daemon import PATIENCE, eventually
+from support.monitors import request
 from support.state import after_a_crash, serving, value_of
 
 CLRWDT = 0x20
@@ -108,10 +110,31 @@ async def test_what_idle_firmware_changes_is_reported_and_stored(desk, tmp_path)
     await eventually(is_stored)
 
 
+async def test_requests_that_change_nothing_bring_no_poll(desk, monkeypatch):
+    await time_passes(desk)
+    polls = []
+    monkeypatch.setattr(Baseline, "changes_in", lambda *_: polls.append(1))
+    await desk.status()
+    await desk.transfer([Write(0x37, request([0x01, 0x10]))])
+    await time_passes(desk)
+    monkeypatch.undo()
+    assert not polls
+
+
+async def test_a_debuggers_write_to_an_eprom_is_stored_while_time_stands_still(devices, tmp_path):
+    config = DeviceConfig(BoardSpec(chip="mc68hc705bd3"))
+    chip = await idle(await devices.add("chip", config))
+    await chip.debugger.command(lambda it: it.pause())
+    await asyncio.sleep(10 * saver.POLL_SECONDS)
+    await chip.debugger.command(lambda it: it.write_memory(0x3F00, b"\x5a\xa5"))
+    await until(lambda: "eprom" in chip.saver.record.changes.memories)
+
+
 async def test_a_watched_status_still_expires(desk, monkeypatch):
     monkeypatch.setattr(status_cache, "_GREATEST_AGE", 600_000_000)
     asked = []
     async with desk.events():
+        await desk.set_pin("P20", None)
         await desk.status()
         monkeypatch.setattr(status_cache.queries, "read_monitor_name", asked.append)
         await until(lambda: asked)

@@ -73,17 +73,43 @@ def asked(monkeypatch):
     return codes
 
 
-def test_an_idle_monitor_is_not_asked_again_until_the_answers_expire(asked):
+def test_an_idle_monitor_is_not_asked_again(asked):
     runner, changes = runner_for()
     asked.clear()
     for _ in range(20):
         runner.transfer(host.edid_block_messages(0))
         runner.board.pause(0.5)
         runner.status()
-    assert not asked
     runner.board.pause(300)
     runner.status()
-    assert (asked[0x10], changes) == (1, [])
+    assert (asked, changes) == ({}, [])
+
+
+def link_a_panel(runner):
+    runner.join_bus(on_bus := [])
+    BoardRunner("panel", Board(BoardSpec(chip="m43c505")), Clock.MANUAL).join_bus(on_bus)
+
+
+@pytest.mark.parametrize(
+    ("spec", "prepare", "times_asked"),
+    [
+        (BoardSpec, lambda runner: runner.transfer(set_vcp(0x10, 25)), [1, 0]),
+        (BoardSpec, BoardRunner.reset, [1, 0]),
+        (BoardSpec, link_a_panel, [1, 1]),
+        (own_firmware, lambda runner: runner.board.pause(200), [1, 1]),
+    ],
+)
+def test_answers_expire_once_after_an_input_and_always_if_others_may_change_them(
+    asked, spec, prepare, times_asked
+):
+    runner, _ = runner_for(spec())
+    runner.serve(prepare)
+    runner.status()
+    for expected in times_asked:
+        asked.clear()
+        runner.board.pause(300)
+        runner.status()
+        assert asked[0x12] == expected
 
 
 @pytest.mark.parametrize("chip", ["nt68f62", "wt6018", "mc68hc05bd7"])
@@ -166,6 +192,8 @@ def in_standby_for_a_while():
 
 def test_a_change_that_moves_no_pin_and_makes_no_event_shows_within_five_minutes():
     runner = in_standby_for_a_while()
+    link_a_panel(runner)
+    runner.board.unlink()  # The test plays the linked chip itself.
     host.set_vcp(runner.board, 0xD6, 5)
     runner.board.pause(1)
     assert values(runner)[0xD6] != runner.get_vcp(0xD6).value == 5

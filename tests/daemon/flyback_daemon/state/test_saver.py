@@ -200,6 +200,7 @@ async def test_memories_that_keep_changing_by_themselves_are_written_less_often(
 
     monkeypatch.setattr(saver, "_POLLS_PER_SLOW_POLL", 10**6)
     monkeypatch.setattr(Board, "memories", hour_meter)
+    monkeypatch.setattr(Board, "memories_mark", lambda board: board.nanoseconds)
     mute = DeviceConfig(ONLY_FEEDS_THE_WATCHDOG, Clock.MAX)
     panel = DeviceConfig(BoardSpec(chip="m43c505"), Clock.MAX, link="mute")
     async with serving(tmp_path, mute=mute, panel=panel) as devices:
