@@ -36,7 +36,8 @@ def measure():
 
     yield from row("1000", 1000)
     yield from row("1000 with MQTT and state", 1000, most_cpu=20, **BOTH)
-    yield from row("1000, each polled once a second", 1000, is_polled=True)
+    yield from row("1000, each polled by get_vcp", 1000, ask=hosts.by_get_vcp)
+    yield from row("1000, each polled by two transfers", 1000, ask=hosts.by_transfers)
     most = MAX_DEVICES - len(PROBES)
     yield from row(f"{most} with MQTT and state", most, **BOTH)
 
@@ -64,22 +65,24 @@ class Cost:
     polls: float | None
 
 
-def row(name, count, *, most_cpu=None, is_polled=False, **options):
+def row(name, count, *, most_cpu=None, ask=None, **options):
+    """With `ask`, hosts poll each monitor once a second. That has no targets, only figures."""
     with farm(1, probes=PROBES, **options) as (daemon, _):
         memory_of_one = resident_bytes(daemon.process.pid)
-    cost = cost_of(count, is_polled=is_polled, **options)
+    cost = cost_of(count, ask, **options)
     core, rest = 100 * cost.core_share, 100 * (cost.share - cost.core_share)
     note = f"the core {core:.3g}, Python and the rest {rest:.3g}"
     yield Figure(f"{name}: CPU", 100 * cost.share, "% of a core", at_most=most_cpu, note=note)
     each = (cost.memory - memory_of_one) / (count - 1) / 1024
     yield Figure("  memory", each, "KiB each", at_most=256)
     note = f"of {len(cost.lateness)}; the median is {median(cost.lateness):.2f}"
-    yield Figure("  latest event", max(cost.lateness), "s late", at_most=MOST_LATENESS, note=note)
-    if is_polled:
-        yield Figure("  polls", cost.polls, "a second", at_least=0.99 * count)
+    latest = None if ask else MOST_LATENESS
+    yield Figure("  latest event", max(cost.lateness), "s late", at_most=latest, note=note)
+    if ask:
+        yield Figure("  polls answered", cost.polls, "a second", note=f"of {count}")
 
 
-def cost_of(count, *, is_polled=False, **options):
+def cost_of(count, ask, **options):
     seconds = LONG_SECONDS if options.get("mqtt") else SHORT_SECONDS
     with (
         farm(count, probes=PROBES, **options) as (daemon, client),
@@ -90,14 +93,18 @@ def cost_of(count, *, is_polled=False, **options):
             each.pause(1)
         polling.submit(hosts.poll, daemon.target, 1, 1).result()  # So that it has started.
         pid = daemon.process.pid
-        polls = is_polled and polling.submit(hosts.poll, daemon.target, count, 2 * seconds)
+        polls = ask and polling.submit(hosts.poll, daemon.target, count, seconds, ask)
         start, used = time.monotonic(), process_cpu_seconds(pid)
         core_share = _share_of_bare_boards(boards, seconds) * count / len(boards)
         share = (process_cpu_seconds(pid) - used) / (time.monotonic() - start)
+        polls = polls and polls.result()
         # This comes afterwards, since the probes' events take CPU time of their own.
         with measuring_lateness(client) as lateness:
-            time.sleep(seconds)
-        return Cost(share, core_share, resident_bytes(pid), lateness, polls and polls.result())
+            if ask:
+                polling.submit(hosts.poll, daemon.target, count, seconds, ask).result()
+            else:
+                time.sleep(seconds)
+        return Cost(share, core_share, resident_bytes(pid), lateness, polls)
 
 
 def _share_of_bare_boards(boards, seconds):

@@ -22,6 +22,8 @@ _MESSAGES_PER_SECOND = 20
 _BURST = 50
 # A device that takes longer, as one that waits for a target does, lets the next go ahead.
 _FIRST_STATUS_SECONDS = 0.5
+# Heartbeats come a little early so that they fall together, which costs far less than one by one.
+_HEARTBEAT_GRID_SECONDS = 0.25
 
 # If a Set VCP changes anything, the daemon says so next.
 _CHANGE_NOTHING = (EventKind.EDID_READ, EventKind.VCP_SET)
@@ -176,7 +178,8 @@ class Telemetry:
         fingerprint = _fingerprint(state)
         if fingerprint != record.fingerprint or time.monotonic() >= record.heartbeat_at:
             record.fingerprint = fingerprint
-            record.heartbeat_at = time.monotonic() + self._heartbeat_seconds
+            due = time.monotonic() + self._heartbeat_seconds
+            record.heartbeat_at = due - due % _HEARTBEAT_GRID_SECONDS
             record.state_rate.spend()
             await self._send_state(device.name, msgspec.json.encode(state))
 

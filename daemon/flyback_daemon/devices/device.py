@@ -114,6 +114,7 @@ class LocalDevice:
             return self._runner.serve(request)
         finally:
             self._refresh_watched_statuses()
+            self._runner.check_idle()
 
     def _refresh_watched_statuses(self) -> None:
         """Find the changes that watchers must hear of, in later jobs so that no host waits."""

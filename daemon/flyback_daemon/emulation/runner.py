@@ -118,12 +118,14 @@ class BoardRunner:
             self.on_storable_change()
 
     def check_idle(self) -> bool:
-        """Work out `idle_until` after a tick, and return whether the device is idle."""
+        """Work out `idle_until` after a tick or a request, and return whether the device is idle."""
+        if not self.clock.is_cheap or self.board.faults.flapping_hotplug:
+            self.idle_until = 0
+            return False
         now, until = self.board.nanoseconds, self.status_cache.fresh_until
         if not self.reporter.is_watched:
             until = max(until, now + _UNWATCHED_IDLE_TIME)
-        is_idle = self.clock.is_cheap and not self.board.faults.flapping_hotplug
-        self.idle_until = min(until, END_OF_TIME) if is_idle else 0
+        self.idle_until = min(until, END_OF_TIME)
         return now < self.idle_until
 
     def _check_connection(self) -> None:
