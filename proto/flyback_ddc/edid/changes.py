@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 
 from flyback_ddc.edid import without_padding
 from flyback_ddc.edid._audio import add_audio, remove_audio
@@ -20,6 +21,7 @@ from flyback_ddc.video._standards import vic_modes, vic_of
 _MEGAHERTZ = re.compile(r"(\d{1,5}(?:[.,]\d{1,6})?) *(?:mhz)?", re.ASCII)
 _SAME_RATE_HZ = 0.02
 _TIMING_FORMS = (Form.DETAILED, Form.DISPLAYID)
+_TELEVISION_SHAPES = (Fraction(4, 3), Fraction(16, 9), Fraction(64, 27))
 
 
 def change_edid(
@@ -150,13 +152,20 @@ def _has_safe_mode(editor: Editor) -> bool:
 def _doubts(before: Document, after: Document) -> list[str]:
     """Describe the new disagreements between timings and VICs, which no edit could avoid."""
     notes = []
-    ranked = Rankings.of(after)
+    ranked, earlier = Rankings.of(after), Rankings.of(before)
     timing, listed = ranked.first_timing, ranked.first_vic_mode
-    if timing and listed and ranked.firsts_differ and not Rankings.of(before).firsts_differ:
+    if timing and listed and ranked.firsts_differ and not earlier.firsts_differ:
         notes.append(
             f"the first television mode, {mode_name(listed)}, is not the first "
             f"timing, {mode_name(timing)}. That is allowed, but edid-decode may ask "
             "whether it is intended"
+        )
+    is_new = (timing, listed) != (earlier.first_timing, earlier.first_vic_mode)
+    is_match = timing and not ranked.firsts_differ
+    if listed and is_new and is_match and (lost := _lost_in_a_timing(listed)):
+        notes.append(
+            f"the first timing cannot state the {lost} of {mode_name(listed)}, so edid-decode "
+            "may warn that it is not identical to the first television mode"
         )
     known = _unlisted(before)
     if unlisted := [each for each in _unlisted(after) if each not in known]:
@@ -165,6 +174,13 @@ def _doubts(before: Document, after: Document) -> list[str]:
             "television modes. The mode is offered as a timing, of which edid-decode may warn"
         )
     return notes
+
+
+def _lost_in_a_timing(mode: Mode) -> str | None:
+    """Name the property of a television mode that a descriptor cannot state, if it has one."""
+    if mode.pixel_hz % descriptors.CLOCK_STEP_HZ:
+        return "exact pixel clock"
+    return None if Fraction(*mode.size) in _TELEVISION_SHAPES else "oblong pixels"
 
 
 def _unlisted(document: Document) -> list[Mode]:

@@ -269,6 +269,27 @@ def test_a_first_vic_that_is_not_the_first_timing_is_announced():
     assert "1920x1080@60, is not the first timing, 1280x1024@60.02" in note
 
 
+@pytest.mark.parametrize(
+    ("mode", "lost"),
+    [
+        ("640x480", "exact pixel clock"),
+        ("2560x1080@50", "exact pixel clock"),
+        ("576p", "oblong pixels"),
+        ("480i", "oblong pixels"),
+        ("1680x720@60", "oblong pixels"),
+    ],
+)
+def test_a_first_timing_that_cannot_quite_match_its_vic_is_announced_once(mode, lost):
+    changed, [note] = change_edid(TELEVISION, prefer=mode)
+    assert f"cannot state the {lost}" in note
+    assert change_edid(changed, audio=False)[1] == []
+
+
+@pytest.mark.parametrize("mode", ["720p", "1080i", "2560x1080@60"])
+def test_a_first_timing_that_matches_its_vic_needs_no_note(mode):
+    assert change_edid(TELEVISION, prefer=mode)[1] == []
+
+
 def test_a_television_mode_that_cannot_get_its_vic_is_announced():
     [note] = change_edid(CTA_REVISION_1, add_modes=["720p100"])[1]
     assert "too old or damaged to list 1280x720@100" in note
