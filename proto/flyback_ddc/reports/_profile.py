@@ -43,7 +43,7 @@ def make_profile(monitor: Monitor) -> tuple[Profile, Comments]:
     parsed = vcp.parse_capabilities(monitor.capabilities)
     listed = {code: parsed.choices(code) for code in parsed.features} or monitor.listed
     style, fillers = _unsupported_codes(monitor, listed, comments)
-    features = _features(monitor, listed, fillers, parsed.mccs_version, comments)
+    features = _features(monitor, listed, style, fillers, parsed.mccs_version, comments)
     capabilities = _capabilities(monitor, features, comments)
     if style is Unsupported.FAILED_READ and all(each.code for each in features):
         features = (Feature(0x00, 0, 0, access=Access.READ_ONLY), *features)
@@ -87,6 +87,7 @@ def _repeats_earlier_code(readings: dict[int, Reading], code: int) -> bool:
 def _features(
     monitor: Monitor,
     listed: dict[int, tuple[int, ...]],
+    style: Unsupported,
     fillers: set[int],
     version: int | None,
     comments: Comments,
@@ -100,8 +101,9 @@ def _features(
     if not (monitor.capabilities or (monitor.has_whole_list and listed)):
         assumed = {_BRIGHTNESS, _CONTRAST, vcp.MCCS_VERSION} - codes - missing
     # Of the unlisted codes, those that MCCS does not define matter least.
-    unlisted = sorted(codes - listed.keys(), key=lambda code: (code in vcp.NAMES, code))
-    surplus = set(unlisted[: max(len(codes | assumed) - MAX_FEATURES, 0)])
+    needed = {0x00} if style is Unsupported.FAILED_READ else set()
+    unlisted = sorted(codes - listed.keys() - needed, key=lambda code: (code in vcp.NAMES, code))
+    surplus = set(unlisted[: max(len(codes | assumed | needed) - MAX_FEATURES, 0)])
     left_out = [
         f"{words}: {_hex(each)}."
         for words, each in (

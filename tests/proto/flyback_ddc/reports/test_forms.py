@@ -308,6 +308,15 @@ def test_any_mix_of_lines_gives_a_profile_or_a_clear_error(lines):
         assert "ddcutil interrogate" in str(error)  # noqa: PT017
 
 
+@pytest.mark.parametrize("first", [0, 1])
+def test_the_code_by_which_ddcutil_finds_a_monitor_counts_towards_the_limit(first):
+    lines = [f"VCP {code:02X} C {code} 300" for code in range(first, 200)]
+    result = imported(STRING, "\n".join(lines), "VCP code 0xfe (x): Unsupported feature code (EIO)")
+    assert result.profile.quirks.unsupported is Unsupported.FAILED_READ
+    assert (len(result.profile.features), result.profile.features[0].code) == (128, 0x00)
+    Board(BoardSpec(profile=result.text.encode()))
+
+
 def test_a_monitor_that_fails_reads_gets_the_code_by_which_ddcutil_finds_it():
     profile = imported(STRING, "VCP code 0x62 (Volume): Unsupported feature code (EIO)").profile
     assert profile.quirks.unsupported is Unsupported.FAILED_READ
