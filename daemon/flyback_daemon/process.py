@@ -135,18 +135,25 @@ async def _commands_to_try(daemon: Daemon) -> list[str]:
     if not daemon.addresses:
         return []
     name = next(iter(daemon.devices), None)
-    commands = (
-        [f"status {name}", f"vcp set {name} brightness 37", "exec -- ddcutil detect"]
-        if name
-        else ["add monitor"]
-    )
-    with suppress(NotFoundError):
-        if name and (await daemon.devices[name].info()).chip == _PANEL_CHIP:
-            commands = [f"lcd {name}", f"watch {name}"]
+    commands = ["add monitor"]
+    with suppress(NotFoundError):  # A client has removed it already.
+        if name:
+            commands = await _commands_for(daemon.devices[name])
     address = daemon.addresses[0]
     is_default = address in (UnixAddress(user_socket()), UnixAddress(SYSTEM_SOCKET))
     prefix = "" if is_default else f"FLYBACK_TARGET={shlex.quote(str(address))} "
     return [f"{prefix}{_program()} {command}" for command in commands]
+
+
+async def _commands_for(device: Device) -> list[str]:
+    name = device.name
+    if (await device.info()).chip == _PANEL_CHIP:
+        return [f"lcd {name}", f"watch {name}"]
+    try:
+        await device.get_vcp("brightness")
+    except FlybackError:
+        return [f"status {name}", "exec -- ddcutil detect"]
+    return [f"status {name}", f"vcp set {name} brightness 37", "exec -- ddcutil detect"]
 
 
 def _program() -> str:

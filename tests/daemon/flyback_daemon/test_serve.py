@@ -25,6 +25,16 @@ def test_it_logs_what_it_read_back_and_what_to_try(folder):
         assert "extension" in daemon.log
         assert "mute: no EDID answers" in daemon.log
         assert f"try: FLYBACK_TARGET={daemon.target} " in daemon.log
+        assert "vcp set desk brightness" in daemon.log
+
+
+def test_it_suggests_no_setting_to_firmware_that_does_not_answer(folder):
+    (folder / "rom.bin").write_bytes(ONLY_FEEDS_THE_WATCHDOG.firmware)
+    config = f'devices.mute = {{ firmware = "{folder}/rom.bin", load_address = 0x8000 }}'
+    with running_daemon(config=config) as daemon:
+        wait_until(lambda: "ddcutil detect" in daemon.log)
+        assert "status mute" in daemon.log
+        assert "vcp set" not in daemon.log
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
