@@ -27,10 +27,14 @@ class Board:
         self._edid: bytes | None = None
         self._has_ddcci = False
         self._last_reply: tuple[Request, bytes] | None = None
+        self._greetings = 0
 
     async def greet(self) -> None:
         status = await self._link.command(_messages.HELLO)
-        self._last_reply = None  # the board numbers its requests anew after a reset
+        # The board numbers its requests anew after a reset.
+        self._greetings += 1
+        self._last_reply = None
+        self._link.forget_request()
         self._tally = Tally(self._report, self._counters(status), _messages.COUNTER_BITS)
 
     async def present(self, edid: bytes, has_ddcci: bool) -> None:
@@ -52,7 +56,11 @@ class Board:
             request = await self._link.next_request()
             # A repeat means that the reply was lost. The firmware must not see it twice.
             if not self._last_reply or self._last_reply[0] != request:
-                self._last_reply = (request, await relay.pass_on(request.frame) or b"")
+                greetings = self._greetings
+                reply = await relay.pass_on(request.frame)
+                if self._greetings != greetings:  # it was reset meanwhile
+                    continue
+                self._last_reply = (request, reply or b"")
             self._link.reply(*self._last_reply)
 
     async def take_leave(self) -> None:

@@ -76,6 +76,10 @@ class Link:
         assert self._request
         return self._request
 
+    def forget_request(self) -> None:
+        """Drop the request that `next_request` has yet to return, if there is one."""
+        self._request_came.clear()
+
     def reply(self, request: Request, frame: bytes) -> None:
         """If this is lost, the board repeats the request."""
         if self._request == request:  # it was repeated meanwhile

@@ -10,6 +10,7 @@ import serial
 
 from flyback_bridges import edid_source, supervisor
 from flyback_bridges.arduino._frames import FrameReader, encode_frame
+from flyback_bridges.wire_end.relay import Relay
 from flyback_daemon.devices.device import LocalDevice
 from flyback_ddc import ddcci, edid
 from flyback_ddc.i2c import Failure, Read, TransferError, Write
@@ -167,6 +168,31 @@ async def test_it_recovers_from_a_reset_and_from_being_pulled_out(usb, monkeypat
         usb.plug_in()
         await bridge_in_state(device, "running", "Other")
         assert await usb.act(served_edid) == OTHER
+
+
+async def test_a_reply_to_a_request_from_before_a_reset_is_dropped(usb, monkeypatch):
+    pass_on, replies, may_return = Relay.pass_on, [], asyncio.Event()
+
+    async def held_up(self, frame):
+        replies.append(reply := await pass_on(self, frame))
+        await may_return.wait()
+        return reply
+
+    async def has_replied():
+        return replies
+
+    monkeypatch.setattr(Relay, "pass_on", held_up)
+    async with bridged_device(usb.config, edid=EDID) as device:
+        await bridge_in_state(device, "running")
+        await usb.transfer(Write(0x37, GET_BRIGHTNESS))
+        await eventually(has_replied)
+        await asyncio.sleep(0.2)  # for the board to repeat the request
+        await usb.act(lambda board: board.reset())
+        await comes_true(usb, has_ddcci)
+        may_return.set()
+        await device.set_vcp("brightness", 37)
+        assert await ask(usb, GET_BRIGHTNESS) == BRIGHTNESS_IS_37
+        assert replies == [BRIGHTNESS_IS_50, BRIGHTNESS_IS_37]
 
 
 async def test_it_works_through_noise_and_carries_each_request_out_once(usb, monkeypatch):
