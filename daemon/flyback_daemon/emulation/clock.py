@@ -10,8 +10,8 @@ from flyback_ddc.errors import DeviceError
 # A board runs in steps, and its events are collected after each. A job that is not urgent runs
 # steps for one slice of wall time, and then gives way to other jobs.
 SLICE_SECONDS = 0.004
-# The virtual nanoseconds in a step. A board that is slow to emulate gets shorter steps, and one that
-# catches up may take longer ones, since its events are late in any case.
+# The virtual nanoseconds in a step. A board that is slow to emulate gets shorter steps, and one
+# that catches up may take longer ones, since its events are late in any case.
 _USUAL_STEP = 50_000_000
 _SHORTEST_STEP = 1_000_000
 _LONGEST_STEP = 600_000_000

@@ -118,7 +118,7 @@ class BoardRunner:
             self.on_storable_change()
 
     def check_idle(self) -> bool:
-        """Work out `idle_until` after a tick or a request, and return whether the device is idle."""
+        """Work out `idle_until` after a tick or a request. Return whether the device is idle."""
         if not self.clock.is_cheap or self.board.faults.flapping_hotplug:
             self.idle_until = 0
             return False
