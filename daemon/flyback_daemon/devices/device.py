@@ -140,9 +140,9 @@ class LocalDevice:
             self._runner.reporter.emit(EventKind.DELETED)
 
         await self.disconnect(removed_error)
+        self._ticker.stop(self._runner)
         with self._bus.limiting_target_waits():
             await self._queue.close_after(delete, removed_error)
-        self._ticker.stop(self._runner)
         await self.disconnect(removed_error)  # A target may have been attached meanwhile.
 
     async def disconnect(self, error: Callable[[], FlybackError]) -> None:

@@ -63,6 +63,7 @@ class Ticker:
         self._tick_alone(_Ticking(runner, queue, queue.key, after_tick))
 
     def stop(self, runner: BoardRunner) -> None:
+        """Let no further batch use the board. Call this before the queue's last job."""
         self._running.discard(runner)
 
     def _tick_alone(self, device: _Ticking) -> None:
@@ -108,6 +109,7 @@ class Ticker:
 
     def _tick_batch(self, batch: list[_Ticking]) -> _Outcome:
         with self._pool.holding([device.key for device in batch]) as held:
+            batch = [device for device in batch if device.runner in self._running]
             free = [device for device in batch if device.key in held]
             still_idle = tick_together([device.runner for device in free], self.interval)
         outcome = _Outcome(

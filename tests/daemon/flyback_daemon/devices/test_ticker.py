@@ -173,6 +173,42 @@ async def test_a_removed_device_leaves_its_batch(devices):
     await until(is_freed)
 
 
+async def test_no_batch_runs_a_removed_devices_board(devices, desk, monkeypatch):
+    """The saver reads that board for the last time, in a thread of its own."""
+    other = await idle(await devices.add("other", DeviceConfig()))
+    ticked, tick_together = [], ticker.tick_together
+
+    def watched(runners, interval):
+        ticked.extend(each.name for each in runners)
+        return tick_together(runners, interval)
+
+    monkeypatch.setattr(ticker, "tick_together", watched)
+    await devices.remove("desk")
+    ticked.clear()
+    await time_passes(other)
+    assert set(ticked) == {"other"}
+
+
+async def test_a_stuck_batch_holds_up_the_health_check(devices, desk, monkeypatch):
+    stuck, release = threading.Event(), threading.Event()
+
+    def stick(runners, _):
+        if runners:
+            stuck.set()
+            release.wait(PATIENCE)
+        return [False] * len(runners)
+
+    monkeypatch.setattr(ticker, "tick_together", stick)
+    try:
+        await until(stuck.is_set)
+        check = asyncio.create_task(devices.is_healthy())
+        done, _ = await asyncio.wait([check], timeout=0.2)
+    finally:
+        release.set()
+    assert not done
+    assert await check
+
+
 async def test_a_device_that_is_busy_holds_up_no_other_in_its_batch(devices, desk):
     other = await idle(await devices.add("other", DeviceConfig()))
     release = threading.Event()
