@@ -20,7 +20,8 @@ def tick_together(runners: Sequence[BoardRunner], interval: float) -> list[bool]
     for runner, (_, until), has_news in zip(
         runners, runs, run_batch(runs, SLICE_SECONDS), strict=False
     ):
-        is_idle = until < runner.idle_until and not has_news
+        has_new_watcher = runner.is_idle_until_watched and runner.reporter.is_watched
+        is_idle = until < runner.idle_until and not has_news and not has_new_watcher
         if is_idle:
             runner.last_seconds = until / 1e9
         elif has_news:

@@ -23,8 +23,6 @@ from flyback_ddc.vcp import VcpValue
 
 # The virtual nanoseconds that the reference firmware needs to notice another video mode.
 _SETTLING_TIME = 200_000_000
-# A device whose stale status nobody watches is idle for this long, since a watcher may yet come.
-_UNWATCHED_IDLE_TIME = 5 * 10**9
 
 ResultT = TypeVar("ResultT")
 Request = Callable[["BoardRunner"], ResultT]
@@ -61,6 +59,8 @@ class BoardRunner:
         """The virtual time after the last job. Any thread may read it."""
         self.idle_until = 0
         """Before this virtual time, the device has nothing to report unless its board has news."""
+        self.is_idle_until_watched = False
+        """Whether `idle_until` holds only while nobody watches, since its status may be stale."""
         self.on_storable_change: Callable[[], None] = lambda: None
         """This is called when what `board_once_saved` holds in its memories may have changed."""
         self._memories_mark = board.memories_mark()
@@ -122,11 +122,10 @@ class BoardRunner:
         if not self.clock.is_cheap or self.board.faults.flapping_hotplug:
             self.idle_until = 0
             return False
-        now, until = self.board.nanoseconds, self.status_cache.fresh_until
-        if not self.reporter.is_watched:
-            until = max(until, now + _UNWATCHED_IDLE_TIME)
-        self.idle_until = min(until, END_OF_TIME)
-        return now < self.idle_until
+        until = min(self.status_cache.fresh_until, END_OF_TIME)
+        self.is_idle_until_watched = until < END_OF_TIME and not self.reporter.is_watched
+        self.idle_until = END_OF_TIME if self.is_idle_until_watched else until
+        return self.board.nanoseconds < self.idle_until
 
     def _check_connection(self) -> None:
         if self.reporter.report_connection():

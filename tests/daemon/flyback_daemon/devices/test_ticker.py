@@ -140,6 +140,17 @@ async def test_a_watched_status_still_expires(desk, monkeypatch):
         await until(lambda: asked)
 
 
+async def test_a_new_watcher_hears_of_a_stale_status_at_the_next_tick(desk):
+    await desk.status()
+    await desk.set_video("800x600@60")
+    await time_passes(await idle(desk), 0.6)
+    async with desk.events() as events:
+        began = desk.last_info().seconds
+        event = await next_of(events, EventKind.STATUS_CHANGED)
+    assert "sync" in event.detail
+    assert event.seconds - began < 3
+
+
 async def test_an_idle_device_stops_at_a_watchpoint(desk):
     async with desk.events() as events:
         await desk.debugger.command(lambda it: it.set_points([Point(CLRWDT, PointKind.WRITE)]))
