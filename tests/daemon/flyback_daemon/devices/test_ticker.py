@@ -72,8 +72,8 @@ async def desk(devices):
 
 async def test_idle_devices_run_on_with_no_tick_or_poll_of_their_own(devices, monkeypatch):
     many = [await devices.add(f"m{n}", DeviceConfig()) for n in range(BATCH_SIZE + 2)]
-    for device in devices.values():
-        await time_passes(await idle(device))
+    await asyncio.gather(*map(idle, devices.values()))
+    await asyncio.gather(*map(time_passes, devices.values()))
     calls = Counter()
     monkeypatch.setattr(BoardClock, "tick", lambda *_: calls.update(["tick"]))
     monkeypatch.setattr(Baseline, "changes_in", lambda *_: calls.update(["poll"]))
