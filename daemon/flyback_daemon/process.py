@@ -14,7 +14,7 @@ from pathlib import Path
 from flyback_daemon import limits
 from flyback_daemon.config import Config
 from flyback_daemon.daemon import Daemon
-from flyback_daemon.system import loop, memory, systemd
+from flyback_daemon.system import garbage, loop, memory, systemd
 from flyback_ddc import edid
 from flyback_ddc.device import Device
 from flyback_ddc.errors import DeviceError, FlybackError, NotFoundError
@@ -30,6 +30,7 @@ _log = logging.getLogger(__name__)
 def serve(config: Config, read_again: Callable[[], Config]) -> None:
     """Run until SIGINT or SIGTERM. SIGHUP applies what `read_again` gives."""
     memory.share_one_heap()
+    garbage.keep_collections_short()
     limits.allow_enough_open_files()
     loop.run(_serve(config, read_again))
 

@@ -19,6 +19,7 @@ from flyback_daemon.state.plan import Plan, plan_added, plan_for, record_of_remo
 from flyback_daemon.state.record import Record
 from flyback_daemon.state.saver import StateSaver, run_to_completion
 from flyback_daemon.state.store import Store
+from flyback_daemon.system import garbage
 from flyback_daemon.workers.pool import WorkerPool, stopping_error
 from flyback_daemon.workers.serial_queue import SerialQueue
 from flyback_ddc.device import Event
@@ -190,6 +191,7 @@ class DeviceRegistry(Mapping[str, LocalDevice]):
         await self[name].close()
         await self[name].saver.close()
         del self._by_name[name], self._running[name]
+        garbage.include_everything_once()
 
     async def is_healthy(self) -> bool:
         """Whether the workers and all clocks still run. This does not return while one is stuck."""
