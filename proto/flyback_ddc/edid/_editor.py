@@ -304,7 +304,8 @@ class Editor:
         lacks_preferred = self._displayid_must_prefer and not any(o.preferred for o in offers)
         if lacks_preferred or (self._displayid_had_timings and not offers):
             modes = [self._base.first_timing, *(each.mode for each in offers), *self.modes()]
-            self._prefer_in_displayid(next(filter(None, modes), SAFE_MODE))
+            usable = filter(descriptors.has_sync_after_picture, filter(None, modes))
+            self._prefer_in_displayid(next(usable, SAFE_MODE))
 
     def _make_first_timing(self, mode: Mode) -> None:
         """Put a mode in the first descriptor, and find another place for what was there."""

@@ -28,12 +28,19 @@ def tag_of(descriptor: bytes) -> int | None:
     return None if any(descriptor[:3]) else descriptor[3]
 
 
+def has_sync_after_picture(mode: Mode) -> bool:
+    """Return whether the pulses follow the picture. GTF's do not, for the smallest modes."""
+    axes = (mode.horizontal, mode.vertical)
+    return all(each.visible <= each.sync_start <= each.sync_end for each in axes)
+
+
 def fits_timing(mode: Mode) -> bool:
     """Return whether a detailed timing can state the mode, if need be with its sync pulse moved."""
     h, v = mode.horizontal, _per_field(mode)
     counts = (h.visible, h.total - h.visible, v.visible, v.total - v.visible)
     pulses_fit = h.sync_end - h.sync_start <= 1023 and v.sync_end - v.sync_start <= 63
-    return mode.pixel_hz <= _MAX_PIXEL_HZ and max(counts) <= 4095 and pulses_fit
+    numbers_fit = mode.pixel_hz <= _MAX_PIXEL_HZ and max(counts) <= 4095
+    return numbers_fit and pulses_fit and has_sync_after_picture(mode)
 
 
 def encode_timing(mode: Mode, screen_mm: tuple[int, int]) -> bytes:

@@ -350,3 +350,16 @@ def test_a_bad_checksum_stays_bad():
 def test_what_cannot_be_done_is_refused_with_the_reason(edid, options, cause):
     with pytest.raises(InputError, match=cause):
         change_edid(edid, **options)
+
+
+@pytest.mark.parametrize("width", [264, 504, 640])
+def test_a_tiny_standard_timing_whose_sync_is_in_its_picture_is_never_made_the_first(width):
+    """For these 16:10 modes, `edid-decode --gtf` gives a front porch of -24, -8 and 8 pixels."""
+    codes = bytes([width // 8 - 31, 0]) + b"\1\1" * 7
+    before = with_extensions(FULL_HD[:35] + bytes(3) + codes + FULL_HD[54:])
+    if width == 640:
+        after, _ = change_edid(before, remove_modes=["1080p"])
+        assert after[56] + (after[58] >> 4 << 8) == width
+    else:
+        with pytest.raises(InputError, match="no mode to prefer"):
+            change_edid(before, remove_modes=["1080p"])
