@@ -14,6 +14,8 @@ target_include_directories(_core PRIVATE daemon/core)
 set_target_properties(_core PROPERTIES INTERPROCEDURAL_OPTIMIZATION ON)
 # The vectoriser packs a CPU's 8-bit registers together, and unpacks them for each instruction.
 target_compile_options(_core PRIVATE -fno-tree-slp-vectorize)
+# Without this, a CPU's speed swings by a fifth with where its loop happens to fall in a cache line.
+target_compile_options(_core PRIVATE -falign-functions=64 -falign-loops=64)
 install(TARGETS _core LIBRARY DESTINATION flyback_chips)
 
 file(GLOB PRELOAD_SOURCES CONFIGURE_DEPENDS bridges/flyback_bridges/preload/*.c)
