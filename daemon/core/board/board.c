@@ -165,6 +165,24 @@ static void give_up_on_deadlines(board *b) {
     board_update(b);
 }
 
+// Most deadlines are the chip's timers, which move no pin. The nets then have nothing to settle.
+static bool nets_have_work(const board *b) {
+    const nets *n = &b->nets;
+    return b->pins_moved || b->transfer || b->fast_paths_off ||
+           earlier(nets_deadline(n), n->host.deadline) <= b->now;
+}
+
+static void tick_nets(board *b) {
+    nets_tick(&b->nets, b->now);
+    if (b->nets.injector.enabled) {
+        injector_tick(b);
+    }
+    if (b->transfer && b->transfer->deadline <= b->now) {
+        host_time_out(&b->nets.host, b->transfer);
+    }
+    nets_settle(b);
+}
+
 void board_catch_up(board *b, moment time) {
     for (unsigned stalls = 0; b->deadline <= time;) {
         stalls = b->deadline > b->now ? 0 : stalls + 1;
@@ -180,14 +198,11 @@ void board_catch_up(board *b, moment time) {
         if (chip_deadline(b) <= b->now) {
             b->model->tick(b);
         }
-        nets_tick(&b->nets, b->now);
-        if (b->nets.injector.enabled) {
-            injector_tick(b);
+        if (nets_have_work(b)) {
+            tick_nets(b);
         }
-        if (b->transfer && b->transfer->deadline <= b->now) {
-            host_time_out(&b->nets.host, b->transfer);
-        }
-        board_update(b);
+        plan_next_deadline(b);
+        end_run(b);
     }
     b->now = later(b->now, time);
 }
