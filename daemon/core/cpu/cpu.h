@@ -20,6 +20,7 @@
 #endif
 #define NEVER_INLINE __attribute__((noinline))
 #define OUT_OF_LINE static NEVER_INLINE
+#define COLD __attribute__((cold)) // seldom called, so its callers keep it out of their loops
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
 // TRAP_CODE marks a block in which an instruction's own bytes may reach a TRAP_READ or the end of
@@ -63,14 +64,14 @@ uint8_t cpu_bus_read(cpu_bus *bus, uint16_t address, access_kind kind);
 void cpu_bus_write(cpu_bus *bus, uint16_t address, uint8_t value, access_kind kind);
 // Brings the interrupt lines up to `cycle`.
 void cpu_bus_catch_up(cpu_bus *bus);
-void cpu_bus_undefined_opcode(cpu_bus *bus, uint8_t opcode);
+COLD void cpu_bus_undefined_opcode(cpu_bus *bus, uint8_t opcode);
 // Errors in the firmware after which the CPU goes on.
-void cpu_bus_skipped_opcode(cpu_bus *bus, uint8_t opcode);
-void cpu_bus_missing_ram(cpu_bus *bus, uint8_t address);
-void cpu_bus_stack_wraps(cpu_bus *bus, uint64_t cycle, const char *how);
-void cpu_bus_blank_handler(cpu_bus *bus, uint64_t cycle, unsigned level, uint16_t address);
+COLD void cpu_bus_skipped_opcode(cpu_bus *bus, uint8_t opcode);
+COLD void cpu_bus_missing_ram(cpu_bus *bus, uint8_t address);
+COLD void cpu_bus_stack_wraps(cpu_bus *bus, uint64_t cycle, const char *how);
+COLD void cpu_bus_blank_handler(cpu_bus *bus, uint64_t cycle, unsigned level, uint16_t address);
 // The CPU has taken a vector for which cpu_vector_is_doubtful holds.
-void cpu_bus_check_vector(cpu_bus *bus, uint64_t cycle, uint16_t vector, uint16_t target);
+COLD void cpu_bus_check_vector(cpu_bus *bus, uint64_t cycle, uint16_t vector, uint16_t target);
 
 // Unused ROM holds all ones or all zeros. The top of memory counts as trapped code.
 ALWAYS_INLINE bool cpu_vector_is_doubtful(const cpu_bus *bus, size_t target) {
