@@ -111,7 +111,8 @@ def frame_length(frame: bytes) -> int:
 
 
 def _payload(frame: bytes, checksum_seed: int) -> bytes | None:
-    if len(frame) < FRAMING_BYTES or len(frame) < frame_length(frame):
+    length = frame_length(frame)
+    if len(frame) < length:
         return None
-    frame = frame[: frame_length(frame)]
+    frame = frame[:length]
     return None if reduce(xor, frame, checksum_seed) else frame[2:-1]

@@ -152,6 +152,8 @@ def without_padding(edid: bytes) -> bytes:
     A dump of a whole EEPROM has those: its unused part is blank, and a read past its end wraps.
     """
     size = declared_blocks(edid) * BLOCK_BYTES
+    if len(edid) <= size:
+        return edid
     declared = blocks(edid[:size])
     is_padding = all(
         not block.strip(b"\0\xff") or block in declared for block in blocks(edid[size:])
