@@ -30,7 +30,6 @@ _log = logging.getLogger(__name__)
 class _Ticking(NamedTuple):
     runner: BoardRunner
     queue: SerialQueue
-    key: object
     after_tick: Callable[[], None]
 
 
@@ -60,7 +59,7 @@ class Ticker:
     ) -> None:
         """Tick until the queue closes. `after_tick` runs in the job of each tick of its own."""
         self._running.add(runner)
-        self._tick_alone(_Ticking(runner, queue, queue.key, after_tick))
+        self._tick_alone(_Ticking(runner, queue, after_tick))
 
     def stop(self, runner: BoardRunner) -> None:
         """Let no further batch use the board. Call this before the queue's last job."""
@@ -108,12 +107,12 @@ class Ticker:
             self._submit(rest, 0)
 
     def _tick_batch(self, batch: list[_Ticking]) -> _Outcome:
-        with self._pool.holding([device.key for device in batch]) as held:
+        with self._pool.holding([device.queue.key for device in batch]) as held:
             batch = [device for device in batch if device.runner in self._running]
-            free = [device for device in batch if device.key in held]
+            free = [device for device in batch if device.queue.key in held]
             still_idle = tick_together([device.runner for device in free], self.interval)
         outcome = _Outcome(
-            [], [each for each in batch if each.key not in held], free[len(still_idle) :]
+            [], [each for each in batch if each.queue.key not in held], free[len(still_idle) :]
         )
         for device, is_idle in zip(free, still_idle, strict=False):
             (outcome.idle if is_idle else outcome.not_idle).append(device)

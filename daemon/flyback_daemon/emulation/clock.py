@@ -86,9 +86,8 @@ class BoardClock:
         """Note how late this tick is, and return the time that it should bring the board to."""
         assert self._wall_sync
         now = self._board.nanoseconds
-        lag = self._wall_sync.lag(now)
-        self.lag_seconds = max(0.0, lag / 1e9 - interval)
-        return now + lag if lag <= MAX_BACKLOG else self._wall_sync.due(now)
+        self.lag_seconds = max(0.0, self._wall_sync.lag(now) / 1e9 - interval)
+        return self._wall_sync.due(now)
 
     @property
     def is_cheap(self) -> bool:

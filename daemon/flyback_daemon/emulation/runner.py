@@ -122,7 +122,7 @@ class BoardRunner:
         if not self.clock.is_cheap or self.board.faults.flapping_hotplug:
             self.idle_until = 0
             return False
-        until = min(self.status_cache.fresh_until, END_OF_TIME)
+        until = self.status_cache.fresh_until
         self.is_idle_until_watched = until < END_OF_TIME and not self.reporter.is_watched
         self.idle_until = END_OF_TIME if self.is_idle_until_watched else until
         return self.board.nanoseconds < self.idle_until
@@ -176,7 +176,6 @@ class BoardRunner:
 
     def leave_bus(self) -> None:
         self.board.unlink()
-        self.idle_until = 0
         self.on_bus.remove(self)
         for each in self.on_bus:
             each._follow_pause()  # This board's debugger may have been holding them all.
