@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import AsyncGenerator, Callable
 
 from flyback_daemon import limits
+from flyback_daemon.workers.loop import call_on_loop
 from flyback_daemon.workers.pool import stopping_error
 from flyback_ddc.device import Event, EventKind
 from flyback_ddc.errors import LimitError
@@ -29,7 +30,7 @@ class _Watcher:
     def put(self, event: Event) -> None:
         with self._lock:
             if not self._queue:
-                self._loop.call_soon_threadsafe(self._ready.set)
+                call_on_loop(self._loop, self._ready.set)
             elif len(self._queue) == QUEUE_LENGTH:
                 self._missed += 1
                 self._last_missed_seconds = self._queue.popleft().seconds

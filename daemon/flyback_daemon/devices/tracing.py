@@ -11,8 +11,10 @@ from collections import deque
 from collections.abc import AsyncGenerator, Callable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from functools import partial
 
 from flyback_daemon.emulation.runner import BoardRunner
+from flyback_daemon.workers.loop import call_on_loop
 from flyback_daemon.workers.serial_queue import SerialQueue
 from flyback_ddc.errors import FlybackError, LimitError, NotFoundError
 from flyback_ddc.trace import Traffic, TrafficDecoder
@@ -100,14 +102,8 @@ class _Trace:
     """One trace. The bus has its own backlog, so that a flood on a pin drops no traffic."""
 
     def __init__(self) -> None:
-        loop, ready = asyncio.get_running_loop(), asyncio.Event()
-
-        def wake() -> None:
-            # If the device closed first, the recording ends only when its board is freed.
-            with suppress(RuntimeError):  # By then the loop may have closed too.
-                loop.call_soon_threadsafe(ready.set)
-
-        self._ready = ready
+        self._ready = asyncio.Event()
+        wake = partial(call_on_loop, asyncio.get_running_loop(), self._ready.set)
         self._bus, self._pins = Backlog(wake), Backlog(wake)
         self._has_ended = False
         self.on_board = ExitStack()  # Only jobs touch it.

@@ -9,6 +9,7 @@ from flyback_daemon.emulation.runner import BoardRunner, Request, ResultT
 from flyback_daemon.state.changes import Baseline
 from flyback_daemon.state.record import Changes, Record
 from flyback_daemon.state.store import Store
+from flyback_daemon.workers.loop import call_on_loop
 from flyback_daemon.workers.serial_queue import SerialQueue
 from flyback_ddc.errors import FlybackError
 
@@ -30,8 +31,7 @@ class _PollFlag:
     def set(self) -> None:
         if not self._is_set:
             self._is_set = True
-            with suppress(RuntimeError):  # The loop has closed.
-                self._loop.call_soon_threadsafe(self._woken.set)
+            call_on_loop(self._loop, self._woken.set)
 
     def clear(self) -> None:
         self._is_set = False

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar
 
+from flyback_daemon.workers.loop import call_on_loop
 from flyback_daemon.workers.pool import WorkerPool
 from flyback_ddc.errors import FlybackError
 
@@ -60,8 +61,7 @@ class SerialQueue:
                 result, error = work(), None
             except Exception as failure:
                 result, error = None, failure
-            with suppress(RuntimeError):  # The loop has closed.
-                loop.call_soon_threadsafe(_set_outcome, outcome, result, error)
+            call_on_loop(loop, _set_outcome, outcome, result, error)
 
         check_open()
         self.pool.submit(self.key, job, time.monotonic() + delay)
