@@ -194,9 +194,17 @@ static line_pulls host_pulls(const nets *n) {
                : (line_pulls){n->host.pull_scl, n->host.pull_sda};
 }
 
+// A target begins to pull only while SCL is low. So with no host, only the chip ends a bus's rest.
+static bool stays_at_rest(const i2c_bus *bus, pin_set low) {
+    return bus->scl && bus->sda && !(low & (bus->scl_pins | bus->sda_pins));
+}
+
 static bool settle_bus(board *b, unsigned index, pin_set low) {
     nets *n = &b->nets;
     i2c_bus *bus = &n->buses[index];
+    if (index != DDC_BUS && !b->fast_paths_off && stays_at_rest(bus, low)) {
+        return false;
+    }
     bool has_host = index == DDC_BUS && n->plugged;
     line_pulls host = has_host ? host_pulls(n) : (line_pulls){false, false};
     bool scl = !(low & bus->scl_pins) && !host.scl;
