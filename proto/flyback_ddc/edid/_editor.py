@@ -22,12 +22,13 @@ from flyback_ddc.edid._blocks.offers import Form
 from flyback_ddc.edid._blocks.preference import Rankings, mend_rankings
 from flyback_ddc.edid._blocks.references import ModeLists, renumber
 from flyback_ddc.errors import InputError
-from flyback_ddc.video import Mode, Sync, parse_video
+from flyback_ddc.video import Mode, Sync, mode_name, parse_video
 from flyback_ddc.video._formulas import at_rate
 from flyback_ddc.video._standards import vic_modes, vic_of
 
 MAX_MODES = 128
 _MIN_PIXEL_HZ = 10_000_000
+_TOO_SLOW = "has a pixel clock under 10 MHz, which hosts take for a mistake"
 _SRGB_FLAG = 0x04
 _SAFE_VIC, _720P_VIC = 1, 4
 
@@ -42,7 +43,7 @@ def read_mode(text: str, digital: bool) -> Mode:
         )
     horizontal, vertical = mode.horizontal, mode.vertical
     if mode.pixel_hz < _MIN_PIXEL_HZ:
-        reason = "has a pixel clock under 10 MHz, which hosts take for a mistake"
+        reason = _TOO_SLOW
     elif mode.horizontal_hz < 1000 or mode.vertical_hz < 1:
         reason = "has under 1000 lines or 1 frame a second, which an EDID cannot state"
     elif mode.interlaced and vertical.visible % 2:
@@ -112,6 +113,8 @@ class Editor:
 
     def prefer(self, mode: Mode) -> None:
         """Make a mode the preferred one, and offer it if it is new."""
+        if mode.pixel_hz < _MIN_PIXEL_HZ:  # A standard timing may offer such a mode.
+            raise InputError(f"{mode_name(mode)} cannot be preferred: it {_TOO_SLOW}.")
         if mode.interlaced and any(each.revision < 2 for each in self.document.cta):
             raise InputError(
                 "an interlaced mode cannot be preferred: the EDID's CTA-861 block is too old to "
