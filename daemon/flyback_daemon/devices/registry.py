@@ -190,8 +190,8 @@ class DeviceRegistry(Mapping[str, LocalDevice]):
     async def _stop(self, name: str) -> None:
         await self[name].close()
         await self[name].saver.close()
+        garbage.include_everything_until_freed(self[name])
         del self._by_name[name], self._running[name]
-        garbage.include_everything_once()
 
     async def is_healthy(self) -> bool:
         """Whether the workers and all clocks still run. This does not return while one is stuck."""
