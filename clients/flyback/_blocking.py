@@ -23,6 +23,7 @@ from flyback_ddc.device import (
     Pin,
     Status,
 )
+from flyback_ddc.errors import DeviceError
 from flyback_ddc.faults import Faults
 from flyback_ddc.formats.symbols import Symbols
 from flyback_ddc.i2c import Message, check_messages
@@ -321,6 +322,15 @@ class Debugger:
         response = self._daemon.call(debug_pb2.DebugRequest, device=self._device, **command)
         return convert_debug.decode_state(response.state)
 
+    def _command_on_calls(self, name: str, **command: Any) -> DebugState:
+        """The same, for a command that an older daemon would ignore without a word."""
+        response = self._daemon.call(debug_pb2.DebugRequest, device=self._device, **command)
+        if not response.follows_calls:
+            raise DeviceError(
+                f"the daemon at {self._daemon.target} is too old for `{name}`. Upgrade the daemon."
+            )
+        return convert_debug.decode_state(response.state)
+
     def session(self) -> AbstractContextManager[None]:
         """Have the daemon detach the debugger after `with`, even if this program dies."""
         with encoding():
@@ -345,15 +355,15 @@ class Debugger:
 
     def next(self) -> DebugState:
         """Run one instruction, and the whole of any call or interrupt on the way, and pause."""
-        return self._command(next={})
+        return self._command_on_calls("next", next={})
 
     def finish(self) -> DebugState:
         """Run until the present routine or interrupt handler has returned, and pause."""
-        return self._command(finish={})
+        return self._command_on_calls("finish", finish={})
 
     def backtrace(self) -> list[Frame]:
         """List the calls and interrupts that have not yet returned, innermost first."""
-        state = self.state()
+        state = self._command_on_calls("backtrace")
         return list(state.backtrace)
 
     def labels(self) -> Symbols:

@@ -24,6 +24,7 @@ from flyback_ddc.device import (
     Pin,
     Status,
 )
+from flyback_ddc.errors import DeviceError
 from flyback_ddc.faults import Faults
 from flyback_ddc.formats.symbols import Symbols
 from flyback_ddc.i2c import Message, check_messages
@@ -334,6 +335,15 @@ class AsyncDebugger:
         response = await self._daemon.call(debug_pb2.DebugRequest, device=self._device, **command)
         return convert_debug.decode_state(response.state)
 
+    async def _command_on_calls(self, name: str, **command: Any) -> DebugState:
+        """The same, for a command that an older daemon would ignore without a word."""
+        response = await self._daemon.call(debug_pb2.DebugRequest, device=self._device, **command)
+        if not response.follows_calls:
+            raise DeviceError(
+                f"the daemon at {self._daemon.target} is too old for `{name}`. Upgrade the daemon."
+            )
+        return convert_debug.decode_state(response.state)
+
     def session(self) -> AbstractAsyncContextManager[None]:
         """Have the daemon detach the debugger after `async with`, even if this program dies."""
         with encoding():
@@ -358,15 +368,15 @@ class AsyncDebugger:
 
     async def next(self) -> DebugState:
         """Run one instruction, and the whole of any call or interrupt on the way, and pause."""
-        return await self._command(next={})
+        return await self._command_on_calls("next", next={})
 
     async def finish(self) -> DebugState:
         """Run until the present routine or interrupt handler has returned, and pause."""
-        return await self._command(finish={})
+        return await self._command_on_calls("finish", finish={})
 
     async def backtrace(self) -> list[Frame]:
         """List the calls and interrupts that have not yet returned, innermost first."""
-        state = await self.state()
+        state = await self._command_on_calls("backtrace")
         return list(state.backtrace)
 
     async def labels(self) -> Symbols:

@@ -85,12 +85,17 @@ def _decode_stacks(message: wire.Stacks) -> Stacks:
     return Stacks(tuple(message.expression), tuple(message.returns))
 
 
+def encode_response(state: DebugState) -> wire.DebugResponse:
+    return wire.DebugResponse(state=encode_state(state), follows_calls=True)
+
+
 def encode_labels(symbols: Symbols, state: DebugState) -> wire.DebugResponse:
     shown = {name: address for address, name in symbols.names.items()}
     others = {name: address for name, address in symbols if name not in shown}
-    return wire.DebugResponse(
-        state=encode_state(state), labels=_encode_values(shown), constants=_encode_values(others)
-    )
+    response = encode_response(state)
+    response.labels.extend(_encode_values(shown))
+    response.constants.extend(_encode_values(others))
+    return response
 
 
 def decode_labels(message: wire.DebugResponse) -> Symbols:

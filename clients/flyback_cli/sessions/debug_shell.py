@@ -195,6 +195,8 @@ class DebugShell:
     def do_backtrace(self) -> None:
         """backtrace: show the calls and interrupts that have not yet returned"""
         state = self._debugger.state()
+        if not state.backtrace:
+            self._debugger.backtrace()  # This raises if the daemon is too old to have any.
         rows = [("at", *instruction_row(state.now.instruction, self._symbols))]
         for frame in state.backtrace:
             how = "interrupted at" if frame.is_interrupt else "called from"

@@ -284,7 +284,7 @@ class Service:
             case "detach":
                 await device.debugger.command(lambda debugger: debugger.detach())
         state = await device.run(lambda runner: runner.debugger.state())
-        return debug_pb2.DebugResponse(state=convert_debug.encode_state(state))
+        return convert_debug.encode_response(state)
 
     @_streaming
     async def DebugSession(self, requests: object, context: _Context) -> None:

@@ -25,17 +25,17 @@ _sym_db = _symbol_database.Default()
 from flyback_proto.v1 import values_pb2 as flyback__proto_dot_v1_dot_values__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1c\x66lyback_proto/v1/debug.proto\x12\nflyback.v1\x1a\x1d\x66lyback_proto/v1/values.proto\"M\n\x05Point\x12\x0f\n\x07\x61\x64\x64ress\x18\x01 \x01(\r\x12#\n\x04kind\x18\x02 \x01(\x0e\x32\x15.flyback.v1.PointKind\x12\x0e\n\x06length\x18\x03 \x01(\r\":\n\x0bInstruction\x12\x0f\n\x07\x61\x64\x64ress\x18\x01 \x01(\r\x12\x0c\n\x04\x63ode\x18\x02 \x01(\x0c\x12\x0c\n\x04text\x18\x03 \x01(\t\")\n\nNamedValue\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\r\"q\n\x06Moment\x12\x0e\n\x06\x63ycles\x18\x01 \x01(\x04\x12)\n\tregisters\x18\x02 \x03(\x0b\x32\x16.flyback.v1.NamedValue\x12,\n\x0binstruction\x18\x03 \x01(\x0b\x32\x17.flyback.v1.Instruction\"]\n\x05\x46rame\x12,\n\x0binstruction\x18\x01 \x01(\x0b\x32\x17.flyback.v1.Instruction\x12\x14\n\x0cis_interrupt\x18\x02 \x01(\x08\x12\x10\n\x08is_guess\x18\x03 \x01(\x08\"-\n\x06Stacks\x12\x12\n\nexpression\x18\x01 \x03(\r\x12\x0f\n\x07returns\x18\x02 \x03(\r\"\xe6\x02\n\nDebugState\x12\x10\n\x08\x61ttached\x18\x01 \x01(\x08\x12&\n\x06paused\x18\x02 \x01(\x0e\x32\x16.flyback.v1.PauseCause\x12\x1c\n\x0fwatched_address\x18\x03 \x01(\rH\x00\x88\x01\x01\x12\x0f\n\x07seconds\x18\x04 \x01(\x01\x12\x1f\n\x03now\x18\x05 \x01(\x0b\x32\x12.flyback.v1.Moment\x12!\n\x06points\x18\x06 \x03(\x0b\x32\x11.flyback.v1.Point\x12#\n\x07history\x18\x07 \x03(\x0b\x32\x12.flyback.v1.Moment\x12(\n\x0c\x62\x65\x66ore_reset\x18\x08 \x03(\x0b\x32\x12.flyback.v1.Moment\x12$\n\tbacktrace\x18\t \x03(\x0b\x32\x11.flyback.v1.Frame\x12\"\n\x06stacks\x18\n \x01(\x0b\x32\x12.flyback.v1.StacksB\x12\n\x10_watched_address\"h\n\x12PeripheralRegister\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x02 \x01(\r\x12\r\n\x05value\x18\x03 \x01(\r\x12$\n\x04\x62its\x18\x04 \x03(\x0b\x32\x16.flyback.v1.NamedValue\"\x8f\x04\n\x0c\x44\x65\x62ugRequest\x12\x0e\n\x06\x64\x65vice\x18\x01 \x01(\t\x12/\n\x05pause\x18\x02 \x01(\x0b\x32\x1e.flyback.v1.DebugRequest.PlainH\x00\x12\x30\n\x06resume\x18\x03 \x01(\x0b\x32\x1e.flyback.v1.DebugRequest.PlainH\x00\x12\x0e\n\x04step\x18\x04 \x01(\rH\x00\x12\x0e\n\x04wait\x18\x05 \x01(\x01H\x00\x12\x35\n\nset_points\x18\x06 \x01(\x0b\x32\x1f.flyback.v1.DebugRequest.PointsH\x00\x12.\n\x0cset_register\x18\x07 \x01(\x0b\x32\x16.flyback.v1.NamedValueH\x00\x12\x30\n\x06\x64\x65tach\x18\x08 \x01(\x0b\x32\x1e.flyback.v1.DebugRequest.PlainH\x00\x12.\n\x04next\x18\t \x01(\x0b\x32\x1e.flyback.v1.DebugRequest.PlainH\x00\x12\x30\n\x06\x66inish\x18\n \x01(\x0b\x32\x1e.flyback.v1.DebugRequest.PlainH\x00\x12\x30\n\x06labels\x18\x0b \x01(\x0b\x32\x1e.flyback.v1.DebugRequest.PlainH\x00\x1a\x07\n\x05Plain\x1a+\n\x06Points\x12!\n\x06points\x18\x01 \x03(\x0b\x32\x11.flyback.v1.PointB\t\n\x07\x63ommand\"\x89\x01\n\rDebugResponse\x12%\n\x05state\x18\x01 \x01(\x0b\x32\x16.flyback.v1.DebugState\x12&\n\x06labels\x18\x02 \x03(\x0b\x32\x16.flyback.v1.NamedValue\x12)\n\tconstants\x18\x03 \x03(\x0b\x32\x16.flyback.v1.NamedValue\"%\n\x13\x44\x65\x62ugSessionRequest\x12\x0e\n\x06\x64\x65vice\x18\x01 \x01(\t\"\x16\n\x14\x44\x65\x62ugSessionResponse\"D\n\x11ReadMemoryRequest\x12\x0e\n\x06\x64\x65vice\x18\x01 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x02 \x01(\r\x12\x0e\n\x06length\x18\x03 \x01(\r\"\"\n\x12ReadMemoryResponse\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\"C\n\x12WriteMemoryRequest\x12\x0e\n\x06\x64\x65vice\x18\x01 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x02 \x01(\r\x12\x0c\n\x04\x64\x61ta\x18\x03 \x01(\x0c\"\x15\n\x13WriteMemoryResponse\"(\n\x16ListPeripheralsRequest\x12\x0e\n\x06\x64\x65vice\x18\x01 \x01(\t\"L\n\x17ListPeripheralsResponse\x12\x31\n\tregisters\x18\x01 \x03(\x0b\x32\x1e.flyback.v1.PeripheralRegister\"D\n\x12\x44isassembleRequest\x12\x0e\n\x06\x64\x65vice\x18\x01 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x02 \x01(\r\x12\r\n\x05\x63ount\x18\x03 \x01(\r\"D\n\x13\x44isassembleResponse\x12-\n\x0cinstructions\x18\x01 \x03(\x0b\x32\x17.flyback.v1.Instruction\"%\n\x13SaveSnapshotRequest\x12\x0e\n\x06\x64\x65vice\x18\x01 \x01(\t\"(\n\x14SaveSnapshotResponse\x12\x10\n\x08snapshot\x18\x01 \x01(\x0c\"\\\n\x16RestoreSnapshotRequest\x12\x0e\n\x06\x64\x65vice\x18\x01 \x01(\t\x12\x10\n\x08snapshot\x18\x02 \x01(\x0c\x12 \n\x05\x63lock\x18\x03 \x01(\x0e\x32\x11.flyback.v1.Clock\"\x19\n\x17RestoreSnapshotResponse*\x81\x01\n\tPointKind\x12\x1a\n\x16POINT_KIND_UNSPECIFIED\x10\x00\x12\x16\n\x12POINT_KIND_EXECUTE\x10\x01\x12\x13\n\x0fPOINT_KIND_READ\x10\x02\x12\x14\n\x10POINT_KIND_WRITE\x10\x03\x12\x15\n\x11POINT_KIND_ACCESS\x10\x04*\x9f\x01\n\nPauseCause\x12\x1b\n\x17PAUSE_CAUSE_UNSPECIFIED\x10\x00\x12\x15\n\x11PAUSE_CAUSE_ASKED\x10\x01\x12\x14\n\x10PAUSE_CAUSE_STEP\x10\x02\x12\x1a\n\x16PAUSE_CAUSE_BREAKPOINT\x10\x03\x12\x14\n\x10PAUSE_CAUSE_READ\x10\x04\x12\x15\n\x11PAUSE_CAUSE_WRITE\x10\x05\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1c\x66lyback_proto/v1/debug.proto\x12\nflyback.v1\x1a\x1d\x66lyback_proto/v1/values.proto\"M\n\x05Point\x12\x0f\n\x07\x61\x64\x64ress\x18\x01 \x01(\r\x12#\n\x04kind\x18\x02 \x01(\x0e\x32\x15.flyback.v1.PointKind\x12\x0e\n\x06length\x18\x03 \x01(\r\":\n\x0bInstruction\x12\x0f\n\x07\x61\x64\x64ress\x18\x01 \x01(\r\x12\x0c\n\x04\x63ode\x18\x02 \x01(\x0c\x12\x0c\n\x04text\x18\x03 \x01(\t\")\n\nNamedValue\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\r\"q\n\x06Moment\x12\x0e\n\x06\x63ycles\x18\x01 \x01(\x04\x12)\n\tregisters\x18\x02 \x03(\x0b\x32\x16.flyback.v1.NamedValue\x12,\n\x0binstruction\x18\x03 \x01(\x0b\x32\x17.flyback.v1.Instruction\"]\n\x05\x46rame\x12,\n\x0binstruction\x18\x01 \x01(\x0b\x32\x17.flyback.v1.Instruction\x12\x14\n\x0cis_interrupt\x18\x02 \x01(\x08\x12\x10\n\x08is_guess\x18\x03 \x01(\x08\"-\n\x06Stacks\x12\x12\n\nexpression\x18\x01 \x03(\r\x12\x0f\n\x07returns\x18\x02 \x03(\r\"\xe6\x02\n\nDebugState\x12\x10\n\x08\x61ttached\x18\x01 \x01(\x08\x12&\n\x06paused\x18\x02 \x01(\x0e\x32\x16.flyback.v1.PauseCause\x12\x1c\n\x0fwatched_address\x18\x03 \x01(\rH\x00\x88\x01\x01\x12\x0f\n\x07seconds\x18\x04 \x01(\x01\x12\x1f\n\x03now\x18\x05 \x01(\x0b\x32\x12.flyback.v1.Moment\x12!\n\x06points\x18\x06 \x03(\x0b\x32\x11.flyback.v1.Point\x12#\n\x07history\x18\x07 \x03(\x0b\x32\x12.flyback.v1.Moment\x12(\n\x0c\x62\x65\x66ore_reset\x18\x08 \x03(\x0b\x32\x12.flyback.v1.Moment\x12$\n\tbacktrace\x18\t \x03(\x0b\x32\x11.flyback.v1.Frame\x12\"\n\x06stacks\x18\n \x01(\x0b\x32\x12.flyback.v1.StacksB\x12\n\x10_watched_address\"h\n\x12PeripheralRegister\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x02 \x01(\r\x12\r\n\x05value\x18\x03 \x01(\r\x12$\n\x04\x62its\x18\x04 \x03(\x0b\x32\x16.flyback.v1.NamedValue\"\x8f\x04\n\x0c\x44\x65\x62ugRequest\x12\x0e\n\x06\x64\x65vice\x18\x01 \x01(\t\x12/\n\x05pause\x18\x02 \x01(\x0b\x32\x1e.flyback.v1.DebugRequest.PlainH\x00\x12\x30\n\x06resume\x18\x03 \x01(\x0b\x32\x1e.flyback.v1.DebugRequest.PlainH\x00\x12\x0e\n\x04step\x18\x04 \x01(\rH\x00\x12\x0e\n\x04wait\x18\x05 \x01(\x01H\x00\x12\x35\n\nset_points\x18\x06 \x01(\x0b\x32\x1f.flyback.v1.DebugRequest.PointsH\x00\x12.\n\x0cset_register\x18\x07 \x01(\x0b\x32\x16.flyback.v1.NamedValueH\x00\x12\x30\n\x06\x64\x65tach\x18\x08 \x01(\x0b\x32\x1e.flyback.v1.DebugRequest.PlainH\x00\x12.\n\x04next\x18\t \x01(\x0b\x32\x1e.flyback.v1.DebugRequest.PlainH\x00\x12\x30\n\x06\x66inish\x18\n \x01(\x0b\x32\x1e.flyback.v1.DebugRequest.PlainH\x00\x12\x30\n\x06labels\x18\x0b \x01(\x0b\x32\x1e.flyback.v1.DebugRequest.PlainH\x00\x1a\x07\n\x05Plain\x1a+\n\x06Points\x12!\n\x06points\x18\x01 \x03(\x0b\x32\x11.flyback.v1.PointB\t\n\x07\x63ommand\"\xa0\x01\n\rDebugResponse\x12%\n\x05state\x18\x01 \x01(\x0b\x32\x16.flyback.v1.DebugState\x12&\n\x06labels\x18\x02 \x03(\x0b\x32\x16.flyback.v1.NamedValue\x12)\n\tconstants\x18\x03 \x03(\x0b\x32\x16.flyback.v1.NamedValue\x12\x15\n\rfollows_calls\x18\x04 \x01(\x08\"%\n\x13\x44\x65\x62ugSessionRequest\x12\x0e\n\x06\x64\x65vice\x18\x01 \x01(\t\"\x16\n\x14\x44\x65\x62ugSessionResponse\"D\n\x11ReadMemoryRequest\x12\x0e\n\x06\x64\x65vice\x18\x01 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x02 \x01(\r\x12\x0e\n\x06length\x18\x03 \x01(\r\"\"\n\x12ReadMemoryResponse\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\"C\n\x12WriteMemoryRequest\x12\x0e\n\x06\x64\x65vice\x18\x01 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x02 \x01(\r\x12\x0c\n\x04\x64\x61ta\x18\x03 \x01(\x0c\"\x15\n\x13WriteMemoryResponse\"(\n\x16ListPeripheralsRequest\x12\x0e\n\x06\x64\x65vice\x18\x01 \x01(\t\"L\n\x17ListPeripheralsResponse\x12\x31\n\tregisters\x18\x01 \x03(\x0b\x32\x1e.flyback.v1.PeripheralRegister\"D\n\x12\x44isassembleRequest\x12\x0e\n\x06\x64\x65vice\x18\x01 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x02 \x01(\r\x12\r\n\x05\x63ount\x18\x03 \x01(\r\"D\n\x13\x44isassembleResponse\x12-\n\x0cinstructions\x18\x01 \x03(\x0b\x32\x17.flyback.v1.Instruction\"%\n\x13SaveSnapshotRequest\x12\x0e\n\x06\x64\x65vice\x18\x01 \x01(\t\"(\n\x14SaveSnapshotResponse\x12\x10\n\x08snapshot\x18\x01 \x01(\x0c\"\\\n\x16RestoreSnapshotRequest\x12\x0e\n\x06\x64\x65vice\x18\x01 \x01(\t\x12\x10\n\x08snapshot\x18\x02 \x01(\x0c\x12 \n\x05\x63lock\x18\x03 \x01(\x0e\x32\x11.flyback.v1.Clock\"\x19\n\x17RestoreSnapshotResponse*\x81\x01\n\tPointKind\x12\x1a\n\x16POINT_KIND_UNSPECIFIED\x10\x00\x12\x16\n\x12POINT_KIND_EXECUTE\x10\x01\x12\x13\n\x0fPOINT_KIND_READ\x10\x02\x12\x14\n\x10POINT_KIND_WRITE\x10\x03\x12\x15\n\x11POINT_KIND_ACCESS\x10\x04*\x9f\x01\n\nPauseCause\x12\x1b\n\x17PAUSE_CAUSE_UNSPECIFIED\x10\x00\x12\x15\n\x11PAUSE_CAUSE_ASKED\x10\x01\x12\x14\n\x10PAUSE_CAUSE_STEP\x10\x02\x12\x1a\n\x16PAUSE_CAUSE_BREAKPOINT\x10\x03\x12\x14\n\x10PAUSE_CAUSE_READ\x10\x04\x12\x15\n\x11PAUSE_CAUSE_WRITE\x10\x05\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'flyback_proto.v1.debug_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_POINTKIND']._serialized_start=2375
-  _globals['_POINTKIND']._serialized_end=2504
-  _globals['_PAUSECAUSE']._serialized_start=2507
-  _globals['_PAUSECAUSE']._serialized_end=2666
+  _globals['_POINTKIND']._serialized_start=2398
+  _globals['_POINTKIND']._serialized_end=2527
+  _globals['_PAUSECAUSE']._serialized_start=2530
+  _globals['_PAUSECAUSE']._serialized_end=2689
   _globals['_POINT']._serialized_start=75
   _globals['_POINT']._serialized_end=152
   _globals['_INSTRUCTION']._serialized_start=154
@@ -59,33 +59,33 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_DEBUGREQUEST_POINTS']._serialized_start=1455
   _globals['_DEBUGREQUEST_POINTS']._serialized_end=1498
   _globals['_DEBUGRESPONSE']._serialized_start=1512
-  _globals['_DEBUGRESPONSE']._serialized_end=1649
-  _globals['_DEBUGSESSIONREQUEST']._serialized_start=1651
-  _globals['_DEBUGSESSIONREQUEST']._serialized_end=1688
-  _globals['_DEBUGSESSIONRESPONSE']._serialized_start=1690
-  _globals['_DEBUGSESSIONRESPONSE']._serialized_end=1712
-  _globals['_READMEMORYREQUEST']._serialized_start=1714
-  _globals['_READMEMORYREQUEST']._serialized_end=1782
-  _globals['_READMEMORYRESPONSE']._serialized_start=1784
-  _globals['_READMEMORYRESPONSE']._serialized_end=1818
-  _globals['_WRITEMEMORYREQUEST']._serialized_start=1820
-  _globals['_WRITEMEMORYREQUEST']._serialized_end=1887
-  _globals['_WRITEMEMORYRESPONSE']._serialized_start=1889
-  _globals['_WRITEMEMORYRESPONSE']._serialized_end=1910
-  _globals['_LISTPERIPHERALSREQUEST']._serialized_start=1912
-  _globals['_LISTPERIPHERALSREQUEST']._serialized_end=1952
-  _globals['_LISTPERIPHERALSRESPONSE']._serialized_start=1954
-  _globals['_LISTPERIPHERALSRESPONSE']._serialized_end=2030
-  _globals['_DISASSEMBLEREQUEST']._serialized_start=2032
-  _globals['_DISASSEMBLEREQUEST']._serialized_end=2100
-  _globals['_DISASSEMBLERESPONSE']._serialized_start=2102
-  _globals['_DISASSEMBLERESPONSE']._serialized_end=2170
-  _globals['_SAVESNAPSHOTREQUEST']._serialized_start=2172
-  _globals['_SAVESNAPSHOTREQUEST']._serialized_end=2209
-  _globals['_SAVESNAPSHOTRESPONSE']._serialized_start=2211
-  _globals['_SAVESNAPSHOTRESPONSE']._serialized_end=2251
-  _globals['_RESTORESNAPSHOTREQUEST']._serialized_start=2253
-  _globals['_RESTORESNAPSHOTREQUEST']._serialized_end=2345
-  _globals['_RESTORESNAPSHOTRESPONSE']._serialized_start=2347
-  _globals['_RESTORESNAPSHOTRESPONSE']._serialized_end=2372
+  _globals['_DEBUGRESPONSE']._serialized_end=1672
+  _globals['_DEBUGSESSIONREQUEST']._serialized_start=1674
+  _globals['_DEBUGSESSIONREQUEST']._serialized_end=1711
+  _globals['_DEBUGSESSIONRESPONSE']._serialized_start=1713
+  _globals['_DEBUGSESSIONRESPONSE']._serialized_end=1735
+  _globals['_READMEMORYREQUEST']._serialized_start=1737
+  _globals['_READMEMORYREQUEST']._serialized_end=1805
+  _globals['_READMEMORYRESPONSE']._serialized_start=1807
+  _globals['_READMEMORYRESPONSE']._serialized_end=1841
+  _globals['_WRITEMEMORYREQUEST']._serialized_start=1843
+  _globals['_WRITEMEMORYREQUEST']._serialized_end=1910
+  _globals['_WRITEMEMORYRESPONSE']._serialized_start=1912
+  _globals['_WRITEMEMORYRESPONSE']._serialized_end=1933
+  _globals['_LISTPERIPHERALSREQUEST']._serialized_start=1935
+  _globals['_LISTPERIPHERALSREQUEST']._serialized_end=1975
+  _globals['_LISTPERIPHERALSRESPONSE']._serialized_start=1977
+  _globals['_LISTPERIPHERALSRESPONSE']._serialized_end=2053
+  _globals['_DISASSEMBLEREQUEST']._serialized_start=2055
+  _globals['_DISASSEMBLEREQUEST']._serialized_end=2123
+  _globals['_DISASSEMBLERESPONSE']._serialized_start=2125
+  _globals['_DISASSEMBLERESPONSE']._serialized_end=2193
+  _globals['_SAVESNAPSHOTREQUEST']._serialized_start=2195
+  _globals['_SAVESNAPSHOTREQUEST']._serialized_end=2232
+  _globals['_SAVESNAPSHOTRESPONSE']._serialized_start=2234
+  _globals['_SAVESNAPSHOTRESPONSE']._serialized_end=2274
+  _globals['_RESTORESNAPSHOTREQUEST']._serialized_start=2276
+  _globals['_RESTORESNAPSHOTREQUEST']._serialized_end=2368
+  _globals['_RESTORESNAPSHOTRESPONSE']._serialized_start=2370
+  _globals['_RESTORESNAPSHOTRESPONSE']._serialized_end=2395
 # @@protoc_insertion_point(module_scope)

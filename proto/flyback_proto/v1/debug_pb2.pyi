@@ -461,6 +461,9 @@ class DebugResponse(google.protobuf.message.Message):
     STATE_FIELD_NUMBER: builtins.int
     LABELS_FIELD_NUMBER: builtins.int
     CONSTANTS_FIELD_NUMBER: builtins.int
+    FOLLOWS_CALLS_FIELD_NUMBER: builtins.int
+    follows_calls: builtins.bool
+    """Always true, except from release 0.1.0, which ignores `next` and `finish` and has no backtrace."""
     @property
     def state(self) -> global___DebugState:
         """After the command."""
@@ -479,9 +482,10 @@ class DebugResponse(google.protobuf.message.Message):
         state: global___DebugState | None = ...,
         labels: collections.abc.Iterable[global___NamedValue] | None = ...,
         constants: collections.abc.Iterable[global___NamedValue] | None = ...,
+        follows_calls: builtins.bool = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["state", b"state"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["constants", b"constants", "labels", b"labels", "state", b"state"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["constants", b"constants", "follows_calls", b"follows_calls", "labels", b"labels", "state", b"state"]) -> None: ...
 
 global___DebugResponse = DebugResponse
 
