@@ -444,7 +444,6 @@ class Machine:
         hosts = [call for each in self.monitors.values() for call in each.hosts]
         calls = asyncio.gather(*waiting, *hosts, return_exceptions=True)
         await bounded(calls, "a call to a daemon that has stopped")
-        require(self.daemon.process.returncode == 0, "the daemon's exit status is not 0")
         for monitor in self.monitors.values():
             for setting in VALUES:
                 self.check_stored(monitor, setting)
@@ -490,6 +489,9 @@ def live(seed, steps, is_stored, tally=None, on_step=lambda number, pid: None, l
                     await machine.take_random_step(weights)
                     on_step(number, daemon.process.pid)
                 await (machine.stop_after(last_step) if last_step else machine.stop_while_held_up())
+                # Not in `stop`: a daemon that dies under `hold_up` never gets as far as that.
+                status = daemon.process.poll()
+                require(status == 0, f"the daemon's exit status is {status}")
             except Exception as error:
                 error.add_note(f"seed {seed}, step {number}. The log ends:\n{daemon.log[-1500:]}")
                 raise

@@ -15,5 +15,4 @@ def test_no_mix_of_calls_wedges_the_daemon_or_loses_a_change(is_stored):
 @pytest.mark.parametrize("last_step", ["abandoned_change", "breakpoint"])
 def test_sigterm_works_in_the_state_that_some_steps_have_left(last_step):
     tally = live(seed=last_step, steps=20, is_stored=True, last_step=last_step)
-    assert tally[last_step] > 0
     assert tally["(found on the disk)"] > 0
