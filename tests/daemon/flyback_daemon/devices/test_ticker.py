@@ -223,7 +223,7 @@ async def test_a_stuck_batch_holds_up_the_health_check(devices, desk, monkeypatc
 async def test_a_device_that_is_busy_holds_up_no_other_in_its_batch(devices, desk):
     other = await idle(await devices.add("other", DeviceConfig()))
     release = threading.Event()
-    busy = asyncio.create_task(desk._queue.run(lambda: release.wait(PATIENCE)))
+    busy = asyncio.create_task(desk._queue.run(lambda: release.wait(2 * PATIENCE)))
     try:
         await time_passes(other)
     finally:

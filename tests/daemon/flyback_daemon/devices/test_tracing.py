@@ -141,9 +141,11 @@ def test_a_trace_that_outlasts_the_event_loop_ends_quietly(monkeypatch):
                 await device.transfer(EDID_READ)
                 await anext(items)
                 device._queue.close(flyback.NotFoundError)  # So the recording is never ended.
+                return list(device.traces._open.values())
 
     unraisable = []
     monkeypatch.setattr(sys, "unraisablehook", lambda each: unraisable.append(repr(each.exc_value)))
-    asyncio.run(leave_a_trace_on_the_board())
+    traces = asyncio.run(leave_a_trace_on_the_board())
+    traces.clear()  # Freeing the trace ends its recording, and the loop has closed by now.
     gc.collect()
     assert not unraisable

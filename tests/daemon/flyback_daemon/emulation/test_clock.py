@@ -1,13 +1,14 @@
 import asyncio
 import threading
 import time
+from itertools import pairwise
 from types import SimpleNamespace
 
 import pytest
 
 from flyback import BoardSpec, Clock, NotFoundError, Read, Write
 from flyback_chips import Board
-from flyback_daemon.emulation.clock import MAX_BACKLOG, WallClockSync
+from flyback_daemon.emulation.clock import MAX_BACKLOG, BoardClock, WallClockSync
 from flyback_daemon.emulation.runner import BoardRunner
 from support.daemon import eventually
 from support.roms import STARVES_THE_WATCHDOG
@@ -157,10 +158,13 @@ def test_the_lag_is_how_much_later_than_its_interval_a_tick_comes():
 def test_a_board_that_is_slow_to_emulate_runs_in_steps_of_one_slice(monkeypatch):
     board = Board()
     board.pause(1)
-    runner = BoardRunner("slow", board, Clock.MANUAL)
+    ends = []
+    clock = BoardClock(board, Clock.MANUAL, lambda _: ends.append(board.seconds), lambda: 0, print)
     # Each virtual second takes two of the CPU's, and a slice is 4 ms.
     slow = SimpleNamespace(monotonic=lambda: 2 * board.seconds)
     slow.thread_time = slow.monotonic
     monkeypatch.setattr("flyback_daemon.emulation.clock.time", slow)
-    left, _ = runner.advance(10**9)
-    assert left - runner.advance(left)[0] <= 4_100_000
+    for _ in range(3):
+        clock.advance(10**9)
+    steps = [end - start for start, end in pairwise(ends)]
+    assert steps[:2] == pytest.approx([0.002, 0.002], rel=0.01)

@@ -2,9 +2,11 @@
 
 import asyncio
 from collections import Counter
+from functools import partial
+from operator import methodcaller
 
 import pytest
-from hypothesis import given, seed, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from flyback import Access, BoardSpec, Clock, EventKind, Feature, Write
@@ -138,8 +140,10 @@ def test_a_host_that_the_daemon_cannot_see_is_noticed(code, value):
     assert "vcp" in changes[0]
 
 
-def test_firmware_that_starts_late_is_asked_again():
+def test_firmware_that_starts_late_is_asked_again_though_no_pin_moves(monkeypatch):
+    monkeypatch.setattr(Board, "fingerprint", lambda board: 0)
     runner, _ = runner_for(own_firmware())
+    assert runner.status().monitor is None
     runner.board.pause(0.5)
     assert (runner.status().monitor, runner.status().power) == ("FBK Flyback", "on")
     runner.transfer(set_vcp(0x12, 9))
@@ -163,15 +167,15 @@ STEPS = st.one_of(
         st.sampled_from([0x04, 0x05, 0x10, 0x12, 0x60, 0xD6, 0xEE]),
         st.sampled_from([1, 3, 5, 200]),
     ),
-    st.sampled_from(["800x600@60", "standby", "off"]).map(lambda v: lambda m: m.set_video(v)),
-    st.sampled_from(["up", "menu", "power"]).map(lambda key: lambda m: m.board.press(key)),
+    st.sampled_from(["800x600@60", "standby", "off"]).map(partial(methodcaller, "set_video")),
+    st.sampled_from(["up", "menu", "power"]).map(lambda key: methodcaller("press", key, 0.1)),
     st.just(BoardRunner.reset),
 )
 
 
-@seed(1)  # Other seeds may find the gap that the next test records.
 @settings(max_examples=15, deadline=None)
 @given(st.lists(STEPS, max_size=5))
+@example([methodcaller("set_video", "off"), methodcaller("press", "power", 0.1)])  # moves no pin
 def test_what_is_kept_is_what_asking_anew_would_give(steps):
     runner, _ = runner_for()
     for step in steps:

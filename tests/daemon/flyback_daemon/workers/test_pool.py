@@ -23,9 +23,9 @@ def pool(request):
 
 
 def block(pool, queue=None):
-    """Occupy a worker until the event is set."""
+    """Occupy a worker until the event is set, or for longer than any test waits."""
     started, release = threading.Event(), threading.Event()
-    pool.submit(queue or SerialQueue(pool), lambda: (started.set(), release.wait(PATIENCE)), 0)
+    pool.submit(queue or SerialQueue(pool), lambda: (started.set(), release.wait(2 * PATIENCE)), 0)
     assert started.wait(PATIENCE)
     return release
 
@@ -92,14 +92,14 @@ def test_queues_that_always_have_work_share_one_worker(pool):
 
 
 @pytest.mark.parametrize("pool", [2], indirect=True)
-def test_clocks_go_on_while_the_worker_that_ran_them_is_held_up(pool):
-    ticks = []
-    SerialQueue(pool).repeat(lambda: ticks.append(1) or 0.002)
-    for _ in range(20):
-        release = block(pool)
-        ticks.clear()
-        wait_until(lambda: len(ticks) >= 2)
-        release.set()
+def test_a_worker_that_takes_a_job_wakes_another_for_the_next_tick(pool):
+    ticked = threading.Event()
+    wait_until(lambda: len(pool._idle._wake_times) == 2)
+    # This wakes neither, so only the worker that is about to be held up learns of the tick.
+    pool.submit(object(), ticked.set, time.monotonic() + 0.01, wake=False)
+    release = block(pool)
+    assert ticked.wait(PATIENCE)
+    release.set()
 
 
 async def test_a_cancelled_job_never_runs(pool):
