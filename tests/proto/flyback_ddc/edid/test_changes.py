@@ -50,6 +50,7 @@ LIMITS = (
     r"Monitor ranges|TMDS|Fixed Rate Link|DSC|Compressed Video|"
     r"Pixel Clock|dotclock|SCDC|UHD VIC|bytes in a line"
 )
+HEX_DUMP = r"^ +([0-9a-f]{2} )+ *'"
 REFERENCES = r"HDMI VICs|Capability Map|All VDB SVDs|3D VIC indices|SVD Index"
 AUDIO = (
     r"[Aa]udio|Speaker|channels|sample (rate|size)s|bit rate|^    (Linear PCM|AC-3|DTS|MAT|Enh|MP|"
@@ -209,6 +210,11 @@ def test_no_change_leaves_a_real_edid_as_it_is_and_a_serial_changes_only_serials
         assert after.failures <= before.failures, path
         assert "Serial Number: '0'" not in after.contents, path
         assert after.modes == before.modes, path
+        assert re.search(r"Serial Number: '?777\b", after.contents), path
+        # With no unused descriptor, the serial takes the place of free text.
+        may_change = ("Serial Number", "Alphanumeric Data String", HEX_DUMP)
+        others = [other_lines(each.contents, *may_change) for each in (before, after)]
+        assert others[0] == others[1], path
 
 
 def section(report, heading):

@@ -14,7 +14,7 @@ from flyback_ddc import vcp
 from flyback_ddc.edid.make import make_edid
 from flyback_ddc.profile import Access, Feature, Profile, Quirks, Unsupported, format_profile
 from flyback_ddc.reports import import_profile
-from support.buses import flyback_exec
+from support.buses import BUS, flyback_exec
 from support.needs import tool
 
 EXAMPLES = int(os.environ.get("FLYBACK_ROUND_TRIPS", "2"))
@@ -129,4 +129,4 @@ def test_a_capabilities_string_is_rebuilt_from_ddcutils_list():
 
 def test_ddccontrol_prints_the_same_of_the_imported_monitor():
     tool("ddccontrol")
-    check_round_trip(with_every_wording(0x0202), "ddccontrol -c -d dev:/dev/i2c-7")
+    check_round_trip(with_every_wording(0x0202), f"ddccontrol -c -d dev:/dev/i2c-{BUS}")
