@@ -66,7 +66,7 @@ class Cost:
 
 
 def row(name, count, *, most_cpu=None, ask=None, **options):
-    """With `ask`, hosts poll each monitor once a second. That has no targets, only figures."""
+    """With `ask`, hosts poll each monitor once a second. Only memory then has a target."""
     with farm(1, probes=PROBES, **options) as (daemon, _):
         memory_of_one = resident_bytes(daemon.process.pid)
     cost = cost_of(count, ask, **options)
