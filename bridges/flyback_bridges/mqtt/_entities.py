@@ -35,6 +35,8 @@ _CHOICES = {
     vcp.POWER_MODE: vcp.POWER_MODES,
 }
 _SHOWN_AS_SYNC = (vcp.HORIZONTAL_FREQUENCY, vcp.VERTICAL_FREQUENCY)
+# Each has the version in its high byte, and the revision in its low byte.
+_VERSIONS = (vcp.MCCS_VERSION, vcp.FIRMWARE_LEVEL)
 _DIAGNOSTIC = {"entity_category": "diagnostic"}
 _HERTZ = {"device_class": "frequency", "unit_of_measurement": "Hz", "state_class": "measurement"}
 
@@ -77,11 +79,11 @@ def _of_feature(feature: Feature, root: str | None) -> Iterator[_Entity]:
         reported = dict(feature.reads_as)
         by_reading = {reported.get(each, each): label for each, label in labels.items()}
         value = f"{by_reading}.get({value})"
+    elif feature.code in _VERSIONS and feature.access is Access.READ_ONLY:
+        value = f"'%d.%d' % ({value} // 256, {value} % 256) if {value} is number else None"
     if feature.access is Access.MOMENTARY:
         if root:
-            payload = str(next(filter(None, feature.choices), 1))
-            more = {"payload_press": payload, "entity_category": "config"}
-            yield _entity("button", key, name, None, **command, **more)
+            yield from _buttons(feature, key, name, command)
     elif feature.access is Access.READ_ONLY:
         yield _entity("sensor", key, name, value, **_DIAGNOSTIC)
     elif root and labels:
@@ -98,6 +100,22 @@ def _of_feature(feature: Feature, root: str | None) -> Iterator[_Entity]:
         )
     else:
         yield _entity("sensor", key, name, value)
+
+
+def _buttons(feature: Feature, key: str, name: str, command: dict[str, str]) -> Iterator[_Entity]:
+    """Yield a button for each thing that a momentary control can do. The value 0 does nothing."""
+    values = [each for each in feature.choices if each] or [1]
+    for value in values:
+        label = vcp.value_name(feature.code, value) or f"{value:#04x}"
+        yield _entity(
+            "button",
+            key if value == values[0] else f"{key}_{value:x}",
+            name if len(values) == 1 else f"{name}: {label}",
+            None,
+            **command,
+            payload_press=str(value),
+            entity_category="config",
+        )
 
 
 def _readings(status: Status) -> Iterator[_Entity]:
