@@ -121,7 +121,17 @@ async def _serve_file(device: Device, name: str, data: bytes) -> tuple[str, ...]
     if name.lower().endswith(".toml") or _looks_like_a_profile(data):
         return await device.set_profile(data)
     # Searching a long log for an EDID takes too long for the event loop.
-    return await device.set_edid(await asyncio.to_thread(parse_edid, data))
+    return await device.set_edid(await asyncio.to_thread(_edid_in, name, data))
+
+
+def _edid_in(name: str, data: bytes) -> bytes:
+    """Of several EDIDs, a name that ends as in `#2` picks one, as the error about them advises."""
+    try:
+        return parse_edid(data)
+    except InputError:
+        if "#" not in name:
+            raise
+        return parse_edid(data, name.rpartition("#")[2])
 
 
 def _looks_like_a_profile(data: bytes) -> bool:

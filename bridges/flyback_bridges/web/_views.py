@@ -101,10 +101,10 @@ def _kind_of_control(feature: Feature) -> str:
         return "table"
     if feature.access is Access.READ_ONLY:
         return "reading"
-    if feature.choices:
-        return "choice"
     if feature.access is Access.MOMENTARY:
         return "action"
+    if feature.choices:
+        return "choice"
     return "slider" if feature.has_range else "number"
 
 

@@ -78,15 +78,20 @@ class Field {
   }
 }
 
-function actionButton({ code, name }) {
-  return element("button", { onclick: () => run({ do: "vcp", code, value: 1 }) }, label(name));
+// Each choice of an action gets a button, since a menu cannot send the one that it already shows.
+function actionButtons({ code, name, choices }) {
+  const button = (value, text) =>
+    element("button", { onclick: () => run({ do: "vcp", code, value }) }, text);
+  const actions = choices.filter(([value]) => value !== 0); // The value 0 does nothing.
+  if (actions.length < 2) return [button(actions[0]?.[0] ?? 1, label(name))];
+  return actions.map(([value, text]) => button(value, `${label(name)}: ${text}`));
 }
 
 on("controls", (controls) => {
   fields = controls.filter(({ kind }) => kind !== "action").map((each) => new Field(each));
   byId("controls").replaceChildren(...fields.flatMap((field) => field.nodes));
   byId("actions").replaceChildren(
-    ...controls.filter(({ kind }) => kind === "action").map(actionButton),
+    ...controls.filter(({ kind }) => kind === "action").flatMap(actionButtons),
   );
   byId("vcp").hidden = !controls.length;
 });

@@ -54,8 +54,12 @@ on("devices", showChosen);
 addEventListener("hashchange", showChosen);
 
 filter.oninput = render;
-filter.onkeydown = ({ key }) => {
-  if (key === "Enter") list.querySelector("a")?.click();
+filter.onkeydown = (event) => {
+  const first = list.querySelector("a");
+  if (event.key === "Enter") first?.click();
+  if (event.key !== "ArrowDown") return;
+  event.preventDefault();
+  first?.focus();
 };
 list.onkeydown = (event) => {
   const item = event.target.parentElement;
