@@ -33,15 +33,18 @@ REAL_FILES = {
 }
 
 
+def unshared(*command):
+    return [tool("unshare"), "--map-root-user", "--mount", "--ipc", *command]
+
+
 class RealDesktop:
     def __init__(self, root, watcher):
         self.root = root
         self.watcher = watcher
 
     def run(self, *command):
-        unshare = [tool("unshare"), "--map-root-user", "--mount", "--ipc"]
         return subprocess.run(
-            [*unshare, "sh", "-ec", ENTER, self.root, *command],
+            unshared("sh", "-ec", ENTER, self.root, *command),
             env=os.environ | {"PATH": PATH, "HOME": str(self.root), "LC_ALL": "C.UTF-8"},
             capture_output=True,
             text=True,
@@ -65,6 +68,9 @@ class RealDesktop:
 
 @pytest.fixture
 def real(tmp_path):
+    probe = unshared(tool("mount"), "--bind", tmp_path, tmp_path)
+    if subprocess.run(probe, capture_output=True).returncode:
+        pytest.skip("this kernel gives no user a mount namespace")
     for name, text in (REAL_FILES | {f"dev/{name}": "" for name in DEVICES}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
@@ -73,12 +79,8 @@ def real(tmp_path):
     desktop = RealDesktop(tmp_path, libc.inotify_init1(os.O_NONBLOCK | os.O_CLOEXEC))
     for name in REAL_FILES:
         assert libc.inotify_add_watch(desktop.watcher, bytes(tmp_path / name), IN_OPEN) > 0
-    try:
-        if desktop.run("true").returncode:
-            pytest.skip("this kernel gives no user a mount namespace")
-        yield desktop
-    finally:
-        os.close(desktop.watcher)
+    yield desktop
+    os.close(desktop.watcher)
 
 
 @pytest.fixture(params=[True, False], ids=["umockdev", "alone"])
