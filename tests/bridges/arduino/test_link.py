@@ -14,7 +14,7 @@ from flyback_bridges.arduino.flashing import IMAGE
 from flyback_ddc.host import edid_block_messages
 from support import native
 from support.arduino import BUILD, build_firmware, served_edid
-from support.needs import tool
+from support.needs import missing, tool
 
 octets = st.sampled_from(b"\x7e\x7d\x5e\x5d d\0") | st.integers(0, 255)
 noise = st.lists(octets, max_size=200).map(bytes)
@@ -111,5 +111,5 @@ def test_the_shipped_image_is_what_the_source_builds(tmp_path):
     built = build_firmware(tmp_path)
     version = subprocess.run([tool("avr-gcc"), "-dumpversion"], capture_output=True, text=True)
     if version.stdout.strip() != "5.4.0":
-        pytest.skip("the image is built by Debian 12's avr-gcc 5.4.0")
+        missing("the image is built by Debian 12's avr-gcc 5.4.0")
     assert built == IMAGE.read_text(), "Run: make firmware"
