@@ -49,8 +49,11 @@ def check_copy(make_flyback_monitor):
         return re.sub("@?0x[0-9a-f]{8,}", "", text)  # It prints pointers.
 
     def check(original):
+        """Returns what ddcutil says of both."""
         copy = read_monitor(booted(None, profile=original), lambda _: None, scan=True)
-        assert described(format_profile(copy).encode()) == described(original)
+        text = described(format_profile(copy).encode())
+        assert text == described(original)
+        return text
 
     return check
 
@@ -66,4 +69,5 @@ def test_a_random_monitor(check_copy, profile):
 
 @pytest.mark.parametrize("name", ["malformed-capabilities", "tables-and-keys", "unsupported-fails"])
 def test_a_ready_quirky_monitor(check_copy, name):
-    check_copy(quirky_monitors()[name].path.read_bytes())
+    text = check_copy(quirky_monitors()[name].path.read_bytes())
+    assert re.search(r"VCP code 0x10 .*current value", text), "two failures would be alike too"
