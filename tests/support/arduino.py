@@ -31,6 +31,7 @@ GET_BRIGHTNESS = bytes.fromhex("51 82 01 10 ac")
 SET_BRIGHTNESS_37 = bytes.fromhex("51 84 03 10 00 25 8d")
 BRIGHTNESS_IS_50 = bytes.fromhex("6e 88 02 00 10 00 00 64 00 32 f2")
 BRIGHTNESS_IS_37 = bytes.fromhex("6e 88 02 00 10 00 00 64 00 25 e5")
+BLANK_SKETCH = bytes.fromhex("ffcf")  # rjmp .-2
 _DDRC, _DDRD = 0x27, 0x2A
 
 
@@ -65,7 +66,7 @@ class _Board(ctypes.Structure):
             (name, c_uint64)
             for name in (
                 *("cycle", "slowest_sda", "late_sda", "forbidden_drives"),
-                *("hotplug_falls", "hotplug_fell", "shortest_hotplug_low", "lost_bytes"),
+                *("hotplug_falls", "hotplug_fell", "shortest_hotplug_low"),
                 *("eeprom_writes", "eeprom_address", "eeprom_done", "lowest_stack"),
             )
         ),

@@ -69,7 +69,7 @@ def settle(usb, board):
         board.pause(0.004)
 
 
-def test_no_byte_is_wrong_and_each_reply_is_in_time(usb, tmp_path):
+def test_no_byte_is_wrong_and_the_board_keeps_to_its_share_of_a_replys_time(usb, tmp_path):
     (tmp_path / "edid.bin").write_bytes(EDID)
     config = f"""
         [devices.desk]

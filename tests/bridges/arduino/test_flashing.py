@@ -9,13 +9,12 @@ import pytest
 from flyback_bridges.arduino import _messages, flashing
 from flyback_bridges.arduino._frames import encode_frame
 from flyback_bridges.bridge import BridgeError
-from support.arduino import Simulation, served_edid, shipped_image
+from support.arduino import BLANK_SKETCH, Simulation, served_edid, shipped_image
 from support.bridges import bridge_in_state, bridged_device
 from support.daemon import flyback
 from support.edids import make_edid
 from support.needs import installed_file, tool
 
-BLANK_SKETCH = bytes.fromhex("ffcf")  # rjmp .-2
 BOOT_LOADERS = {
     "optiboot": "optiboot/optiboot_atmega328.hex",
     "old": "atmega/ATmegaBOOT_168_atmega328.hex",

@@ -9,10 +9,9 @@ from flyback_bridges.arduino import _link, _messages
 from flyback_bridges.arduino._frames import encode_frame
 from flyback_bridges.kinds import parse_bridge
 from flyback_ddc.errors import InputError
+from support.arduino import BLANK_SKETCH
 from support.bridges import bridge_in_state, bridged_device, failure_of
 from support.daemon import flyback
-
-BLANK_SKETCH = bytes.fromhex("ffcf")  # rjmp .-2
 
 
 async def failure(port):

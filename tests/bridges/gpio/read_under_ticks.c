@@ -133,8 +133,8 @@ int main(void) {
         }
         right_edids += is_right;
     }
-    printf("edids %u right_edids %u blocks_right_at_once %u holds %u holds_within_a_byte %u "
+    printf("edids %u right_edids %u blocks_right_at_once %u holds %u "
            "ignored_holds %u longest_hold %" PRIu64 " slowest_answer %" PRIu64 "\n",
-           edids, right_edids, right_at_once, wire.stretches, wire.stretches_within_a_byte,
-           counted(COUNT_IGNORED_HOLDS), wire.longest_stretch, wire.slowest_answer);
+           edids, right_edids, right_at_once, wire.stretches, counted(COUNT_IGNORED_HOLDS),
+           wire.longest_stretch, wire.slowest_answer);
 }

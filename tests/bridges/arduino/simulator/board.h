@@ -15,7 +15,6 @@ typedef struct {
     uint64_t late_sda;         // moves while SCL was high
     uint64_t forbidden_drives; // instructions with SCL held, or with a line driven or pulled high
     uint64_t hotplug_falls, hotplug_fell, shortest_hotplug_low;
-    uint64_t lost_bytes; // that overran the UART
     uint64_t eeprom_writes, eeprom_address, eeprom_done;
     uint64_t lowest_stack;
 } observations;

@@ -28,8 +28,7 @@ void uart_deliver(board *b) {
     }
     uint8_t byte = b->to_board.bytes[b->to_board.taken++];
     if (b->received_count == sizeof b->received) {
-        b->received_count--;
-        b->seen.lost_bytes++;
+        b->received_count--; // an overrun
     }
     if (is_on) {
         b->received[b->received_count++] = byte;
