@@ -33,6 +33,15 @@ async def eventually(condition):
     return result
 
 
+async def until(condition):
+    """The same for a plain function."""
+
+    async def check():
+        return condition()
+
+    await eventually(check)
+
+
 @contextmanager
 def socket_folder():
     """pytest's own folders have names too long for a socket."""

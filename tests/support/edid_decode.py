@@ -35,6 +35,7 @@ class Report:
     def __init__(self, edid):
         self.text = edid_decode("--check", "--skip-hex-dump", edid=edid)
         self.contents, _, verdict = self.text.rpartition("\n----------------\n")
+        assert "EDID conformity:" in verdict, f"edid-decode gave no verdict:\n{self.text}"
         warnings, _, failures = verdict.partition("\nFailures:\n")
         self.warnings, self.failures = _complaints(warnings), _complaints(failures)
         self.modes = listed_modes(self.contents)

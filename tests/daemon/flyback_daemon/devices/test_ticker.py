@@ -21,18 +21,11 @@ from flyback_ddc.debug import Point, PointKind
 from flyback_ddc.device import BoardSpec, EventKind
 from flyback_ddc.faults import Faults
 from flyback_ddc.i2c import Write
-from support.daemon import PATIENCE, eventually
+from support.daemon import PATIENCE, eventually, until
 from support.monitors import request
 from support.state import after_a_crash, serving, value_of
 
 CLRWDT = 0x20
-
-
-async def until(condition):
-    async def check():
-        return condition()
-
-    await eventually(check)
 
 
 async def idle(device):

@@ -12,7 +12,7 @@ from flyback_daemon.state.store import StateDirectory
 from flyback_ddc.device import BoardSpec, Clock
 from flyback_ddc.errors import InputError
 from flyback_ddc.i2c import Read, Write
-from support.daemon import eventually
+from support.daemon import until
 from support.edids import make_edid
 from support.monitors import MONITOR_CHIPS
 from support.roms import ONLY_FEEDS_THE_WATCHDOG
@@ -42,13 +42,6 @@ def writes(monkeypatch):
 @pytest.fixture
 def quick_polls(monkeypatch):
     monkeypatch.setattr(saver, "POLL_SECONDS", 0.01)
-
-
-async def until(condition):
-    async def check():
-        return condition()
-
-    await eventually(check)
 
 
 @pytest.mark.parametrize("chip", MONITOR_CHIPS)
