@@ -16,6 +16,7 @@ from support.edids import make_edid
 CONFIG = Path("/etc/flyback/flyback.toml")
 DROP_INS = Path("/etc/systemd/system/flyback.service.d")
 WHEELS = needs.REPOSITORY / "build/kernel/service/wheels"
+VHCI = Path("/sys/devices/platform/vhci_hcd.0")
 PATIENCE = 300
 
 
@@ -64,6 +65,18 @@ def add_drop_in(text):
 
 def edid_of(device, **user):
     return run("flyback", "edid", "get", device, "-o", "-", **user)
+
+
+def bus_of(device):
+    for serial in Path("/sys/bus/usb/devices").glob("*/serial"):
+        if serial.read_text().strip() == device:
+            return next((each.name[4:] for each in serial.parent.glob("*:1.0/i2c-*")), None)
+    return None
+
+
+def shows_an_edid(bus):
+    read = attempt("i2ctransfer", "-y", bus or "", "w1@0x50", "0", "r2")
+    return read.stdout.split() == [b"0x00", b"0xff"]
 
 
 def test_one_command_installs_it_and_it_becomes_ready():
@@ -154,16 +167,6 @@ def test_a_bridge_reaches_its_hardware_only_with_the_drop_ins():
 
 
 def test_a_usbip_bus_from_the_drop_in_and_one_from_the_unit_that_outlasts_a_restart():
-    def bus_of(device):
-        for serial in Path("/sys/bus/usb/devices").glob("*/serial"):
-            if serial.read_text().strip() == device:
-                return next((each.name[4:] for each in serial.parent.glob("*:1.0/i2c-*")), None)
-        return None
-
-    def shows_an_edid(bus):
-        read = attempt("i2ctransfer", "-y", bus or "", "w1@0x50", "0", "r2")
-        return read.stdout.split() == [b"0x00", b"0xff"]
-
     guide = (needs.REPOSITORY / "docs/guides/kernel-bus.md").read_text().splitlines()
     [rule] = [line for line in guide if line.startswith("SUBSYSTEM==")]
     Path("/etc/udev/rules.d/70-flyback.rules").write_text(f"{rule}\n")
@@ -188,6 +191,23 @@ def test_a_usbip_bus_from_the_drop_in_and_one_from_the_unit_that_outlasts_a_rest
         wait_until(lambda: shows_an_edid(bus))
 
 
+def test_root_gets_the_attach_file_back_when_the_last_unit_that_needs_it_stops():
+    def owner_after(*command):
+        run("systemctl", *command)
+        wait_until(lambda: not run("systemctl", "list-jobs", "--no-legend", "flyback*"))
+        return (VHCI / "attach").owner()
+
+    assert owner_after("stop", "flyback-usbip@outer") == "flyback"
+    assert owner_after("start", "flyback-usbip@outer") == "flyback"
+    assert owner_after("stop", "flyback") == "flyback"
+    assert owner_after("restart", "flyback-usbip@outer") == "flyback"
+    assert owner_after("stop", "flyback-usbip@outer") == "root"
+    assert owner_after("start", "flyback") == "flyback"
+    assert owner_after("stop", "flyback") == "root"
+    assert owner_after("start", "flyback", "flyback-usbip@outer") == "flyback"
+    wait_until(lambda: shows_an_edid(bus_of("inner")) and shows_an_edid(bus_of("outer")))
+
+
 def test_one_command_removes_it_and_keeps_the_config_and_the_state():
     (DROP_INS / "test.conf").unlink()
     pid = shown("MainPID")
@@ -197,5 +217,6 @@ def test_one_command_removes_it_and_keeps_the_config_and_the_state():
     folders = ("/etc/systemd/system", "/etc/sysusers.d", "/usr/local/bin", "/usr/local/lib", "/run")
     assert not [each for folder in folders for each in Path(folder).glob("flyback*")]
     assert not list(Path("/etc/systemd/system").glob("*/flyback*"))
+    assert (VHCI / "attach").owner() == "root"
     assert CONFIG.exists()
     assert Path("/var/lib/flyback/desk.state.json").exists()
