@@ -19,6 +19,7 @@ from flyback_ddc.errors import (
     StorageError,
 )
 from flyback_ddc.host import UnsupportedError
+from flyback_proto.address import SYSTEM_SOCKET
 
 _Trailer = tuple[str, str]
 
@@ -87,10 +88,12 @@ def decode_error(
                 return DaemonUnavailableError(f"the daemon at {target} {problem}")
     match code:
         case StatusCode.UNAVAILABLE if "Permission denied" in details:
-            return DaemonUnavailableError(
-                f"no permission to use the daemon at {target}. Run as the user who started it, "
-                "or start your own with `flyback serve`."
+            remedy = (
+                "Use sudo, or join the group flyback and log in again."
+                if target == f"unix:{SYSTEM_SOCKET}"
+                else "Run as the user who started it, or start your own with `flyback serve`."
             )
+            return DaemonUnavailableError(f"no permission to use the daemon at {target}. {remedy}")
         # A daemon that stops cancels the calls that are still open.
         case StatusCode.UNAVAILABLE | StatusCode.CANCELLED:
             return DaemonUnavailableError(

@@ -1,4 +1,5 @@
 import pytest
+from grpc import StatusCode
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -72,3 +73,12 @@ def test_every_failure_crosses(failure):
 def test_an_error_keeps_its_class_and_its_words(kind):
     error = decode_error(*encode_error(kind("no écran")), "unix:a")
     assert (type(error), str(error)) == (kind, "no écran")
+
+
+@pytest.mark.parametrize(
+    ("folder", "remedy"), [("flyback", "join the group flyback"), ("user/1000", "Run as the user")]
+)
+def test_a_socket_that_is_not_ours_gives_the_remedy_for_its_kind_of_daemon(folder, remedy):
+    details = "failed to connect to all addresses; last error: Permission denied"
+    error = decode_error(StatusCode.UNAVAILABLE, details, (), f"unix:/run/{folder}/flyback.sock")
+    assert remedy in str(error)
