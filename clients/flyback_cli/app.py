@@ -29,7 +29,7 @@ from flyback_cli.commands import (
     vcp,
     watch,
 )
-from flyback_cli.display.terminal import print_message
+from flyback_cli.display.terminal import print_error
 from flyback_cli.options.tls import GroupWithTlsOptions
 from flyback_ddc.errors import FlybackError, InputError
 
@@ -107,14 +107,14 @@ def run_command_line(arguments: list[str]) -> int:
         status = app(arguments or ["--help"], prog_name="flyback", standalone_mode=False)
         sys.stdout.flush()
     except typer.TyperException as error:
-        print_message(_describe_usage_error(error))
+        print_error(_describe_usage_error(error))
         return error.exit_code
     except FlybackError as error:
-        print_message(str(error))
+        print_error(str(error))
         return _WRONG_INPUT if isinstance(error, InputError) else _FAILED
     except OSError as error:
         if not isinstance(error, BrokenPipeError):
-            print_message(_describe_os_error(error))
+            print_error(_describe_os_error(error))
         # What could not be written would fail again, and loudly, when Python exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _FAILED

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from flyback_cli import options
-from flyback_cli.display.terminal import print_message
+from flyback_cli.display.terminal import print_error
 from flyback_ddc.errors import FlybackError, InputError
 from flyback_ddc.formats.text import parse_toml
 
@@ -110,7 +110,7 @@ def _release(bridges: _Bridges) -> int:
                 if hasattr(each.module, "release"):
                     each.module.release(each.settings)
             except FlybackError as error:
-                print_message(f"{name}: {each.kind} bridge: {error}")
+                print_error(f"{name}: {each.kind} bridge: {error}")
                 status = 1
     return status
 

@@ -1,23 +1,29 @@
 """What commands print: data on stdout, and errors and warnings on stderr."""
 
 import json
+import logging
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from itertools import zip_longest
 
+from flyback_daemon.system.logs import priority_prefix
 from flyback_ddc.formats.text import printable
 
 
-def print_message(message: str) -> None:
-    """Print one line on stderr, after the program's name."""
-    print(f"flyback: {printable(message)}", file=sys.stderr)
+def print_message(message: str, level: int = logging.INFO) -> None:
+    """Print one line on stderr, after the program's name. The journal is told its level too."""
+    print(f"{priority_prefix(level)}flyback: {printable(message)}", file=sys.stderr)
+
+
+def print_error(message: str) -> None:
+    print_message(message, logging.ERROR)
 
 
 def warn(warnings: Iterable[str]) -> None:
     """Print each warning on stderr."""
     for warning in warnings:
-        print_message(f"warning: {warning}")
+        print_message(f"warning: {warning}", logging.WARNING)
 
 
 def print_json(data: object) -> None:

@@ -18,10 +18,15 @@ _DEBUG = 7
 
 def log_to_stderr() -> None:
     handler = logging.StreamHandler()
-    handler.setFormatter(_LineFormatter(with_priorities=_stderr_is_the_journal()))
+    handler.setFormatter(_LineFormatter())
     handler.addFilter(_is_worth_logging)
     handler.addFilter(Throttle())
     logging.basicConfig(level=logging.INFO, handlers=[handler])
+
+
+def priority_prefix(level: int) -> str:
+    """What a line on stderr must begin with to have that log level. Only the journal needs any."""
+    return f"<{_PRIORITIES.get(level, _DEBUG)}>" if _stderr_is_the_journal() else ""
 
 
 def _is_worth_logging(record: logging.LogRecord) -> bool:
@@ -40,15 +45,11 @@ def _stderr_is_the_journal() -> bool:
 
 
 class _LineFormatter(logging.Formatter):
-    def __init__(self, with_priorities: bool) -> None:
-        super().__init__()
-        self._with_priorities = with_priorities
-
     def format(self, record: logging.LogRecord) -> str:
         lines = [record.getMessage()]
         if record.exc_info:
             lines += self.formatException(record.exc_info).splitlines()
-        prefix = f"<{_PRIORITIES.get(record.levelno, _DEBUG)}>" if self._with_priorities else ""
+        prefix = priority_prefix(record.levelno)
         return "\n".join(prefix + printable(line) for line in lines)
 
 

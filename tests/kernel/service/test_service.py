@@ -95,6 +95,7 @@ def test_it_serves_an_edid_to_its_group_alone():
     refused = attempt("flyback", "devices", **nobody, extra_groups=[])
     assert refused.returncode == 1
     assert b"no permission" in refused.stderr
+    assert b"join the group flyback" in refused.stderr
 
 
 def test_it_reloads_and_a_bad_config_fails_the_reload():
@@ -107,7 +108,7 @@ def test_it_reloads_and_a_bad_config_fails_the_reload():
     assert ("desk: " in warnings, "reloaded" in warnings) == (True, False)
     CONFIG.write_text("[devices.desk]\nedit = 1\n")
     assert attempt("systemctl", "reload", "flyback").returncode != 0
-    wait_until(lambda: "unknown key 'edit'" in journal())
+    wait_until(lambda: "unknown key 'edit'" in journal("-p", "warning"))
     assert edid_of("desk") == make_edid(extensions=1)[:128]
     assert shown("MainPID") == pid
     CONFIG.write_text(good)
