@@ -30,10 +30,14 @@ from flyback_ddc.formats.symbols import Symbols, firmware_labels
 _CAUSES = (None, *PauseCause)
 _KINDS = {PointKind.EXECUTE: 1, PointKind.READ: 2, PointKind.WRITE: 4, PointKind.ACCESS: 6}
 _NIBBLE = 0xF
-# The values of the registers that cannot hold every byte.
-_REGISTER_VALUES = {
-    "68hc05": {"sp": range(0xC0, 0x100)},
-    "MARC4": {"tos": range(0x10), "ccr": range(0x10), "rp": range(0, 0x100, 4)},
+# The registers that have fewer than eight bits.
+_REGISTER_MASKS = {"MARC4": {"tos": _NIBBLE, "ccr": _NIBBLE}}
+# The bits that are wired to 1, and those that are wired to 0.
+_FIXED_BITS = {
+    ("6502", "p"): (0x20, 0),
+    ("68hc05", "ccr"): (0xE0, 0),
+    ("68hc05", "sp"): (0xC0, 0),
+    ("MARC4", "rp"): (0, 0x03),
 }
 
 
@@ -176,10 +180,11 @@ class Debugger:
         if name.lower() == "pc":
             self._board.jump(value)
             return
-        values = _REGISTER_VALUES.get(cpu, {}).get(name.lower(), range(0x100))
-        if value not in values:
-            raise InputError(f"{name} takes {_describe(values)}, not {value:#x}.")
-        self._core.set_register(name.lower(), value)
+        most = _REGISTER_MASKS.get(cpu, {}).get(name.lower(), 0xFF)
+        if not 0 <= value <= most:
+            raise InputError(f"{name} takes 0 to {most:#x}, not {value:#x}.")
+        ones, zeros = _FIXED_BITS.get((cpu, name.lower()), (0, 0))
+        self._core.set_register(name.lower(), (value | ones) & ~zeros)
 
     def read_memory(self, address: int, length: int) -> bytes:
         return self._board.memory(address, length)
@@ -222,12 +227,6 @@ class Debugger:
         address %= len(program)
         code = program[address : address + LONGEST_INSTRUCTION]
         return decode(self._chip.cpu, code, address)
-
-
-def _describe(values: range) -> str:
-    least = f"{values[0]:#x}" if values[0] else "0"
-    steps = f" in steps of {values.step}" if values.step > 1 else ""
-    return f"{least} to {values[-1]:#x}{steps}"
 
 
 def _split_bits(value: int, names: list[str]) -> dict[str, int]:
