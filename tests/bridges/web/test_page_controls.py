@@ -36,9 +36,9 @@ def test_every_choice_of_an_action_can_be_sent(page):
     load(page, "actions.toml", ACTIONS)
     # In MCCS, 1 stores the settings and 2 restores them, and a degauss of 0 is ignored.
     for button, message in [
-        ("Settings: store", "set settings (b0) to"),
-        ("Settings: restore", "restore"),
-        ("Degauss", "set degauss (01) to"),
+        ("Settings: store", "set settings (b0) to store"),
+        ("Settings: restore", "set settings (b0) to restore"),
+        ("Degauss", "set degauss (01) to 2"),
     ]:
         page.get_by_role("button", name=button, exact=True).click()
         expect(page.locator("#messages li").last).to_contain_text(message)
