@@ -11,7 +11,7 @@ import typer
 
 from flyback_cli import options
 from flyback_cli.display import formatting
-from flyback_cli.display.terminal import print_json, print_message
+from flyback_cli.display.terminal import print_json, print_message, print_warning
 from flyback_cli.options.completion import device_names
 from flyback_cli.sessions.connection import open_client
 from flyback_ddc.errors import DaemonUnavailableError
@@ -65,7 +65,7 @@ def _events_across_restarts(client: "Client", name: str | None) -> Iterator["Eve
         with suppress(DaemonUnavailableError), events:
             yield from events
             return
-        print_message(f"the daemon at {client.target} has gone. Waiting for it to come back.")
+        print_warning(f"the daemon at {client.target} has gone. Waiting for it to come back.")
         events = _wait_for_daemon(client, name)
         print_message("the daemon is back. Any events in between are lost.")
 

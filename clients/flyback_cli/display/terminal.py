@@ -20,10 +20,14 @@ def print_error(message: str) -> None:
     print_message(message, logging.ERROR)
 
 
+def print_warning(message: str) -> None:
+    print_message(message, logging.WARNING)
+
+
 def warn(warnings: Iterable[str]) -> None:
     """Print each warning on stderr."""
     for warning in warnings:
-        print_message(f"warning: {warning}", logging.WARNING)
+        print_warning(f"warning: {warning}")
 
 
 def print_json(data: object) -> None:

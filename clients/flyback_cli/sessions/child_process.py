@@ -7,7 +7,7 @@ import signal
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
-from flyback_cli.display.terminal import print_message
+from flyback_cli.display.terminal import print_error
 
 _CANNOT_RUN = 126
 _NOT_FOUND = 127
@@ -53,10 +53,10 @@ class ChildProcess:
             # Debian keeps i2c-tools there, off an ordinary user's PATH.
             found = shutil.which(program, path="/usr/sbin:/sbin")
             remedy = f"Write {found}." if found else "Install it, or give its path."
-            print_message(f"{program}: command not found. {remedy}")
+            print_error(f"{program}: command not found. {remedy}")
             return _NOT_FOUND
         except OSError as error:
-            print_message(f"cannot run {program}: {error.strerror}. Is it an executable program?")
+            print_error(f"cannot run {program}: {error.strerror}. Is it an executable program?")
             return _CANNOT_RUN
         return _forward_signals_until_exit(pid)
 

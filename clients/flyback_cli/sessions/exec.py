@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from flyback_bridges import preload
-from flyback_cli.display.terminal import print_message
+from flyback_cli.display.terminal import print_warning
 from flyback_cli.sessions.child_process import ChildProcess
 from flyback_daemon.system.loop import run
 from flyback_ddc.device import BoardSpec, Device
@@ -56,7 +56,7 @@ def run_on_buses(
             around_command(address),
         ):
             if not preload.can_discover():
-                print_message(
+                print_warning(
                     "umockdev is not installed, so programs that search with libudev will not find "
                     f"/dev/i2c-{bus}. Install it, or give them the number: `ddcutil --bus {bus}`."
                 )

@@ -32,15 +32,24 @@ def test_the_journal_gets_priorities_and_text_stays_text(tmp_path, is_the_journa
     assert (tmp_path / "log").read_text().splitlines() == list(map(str.__add__, prefixes, LINES))
 
 
-def test_the_mistake_that_stops_a_start_or_a_reload_is_an_error_in_the_journal(tmp_path):
-    (tmp_path / "bad.toml").write_text("[devices.desk]\nchip = 'z80'\n")
-    with (tmp_path / "log").open("w") as log:
+def in_the_journal(folder, *command):
+    with (folder / "log").open("w") as log:
         stream = os.fstat(log.fileno())
         journal = {"JOURNAL_STREAM": f"{stream.st_dev}:{stream.st_ino}"}
-        for command in (["serve", "--config"], ["config", "check"]):
-            flyback(*command, tmp_path / "bad.toml", env=journal, capture_output=False, stderr=log)
-    lines = (tmp_path / "log").read_text().splitlines()
-    assert [line[:11] for line in lines if "z80" in line] == ["<3>flyback:"] * 2
+        flyback(*command, env=journal, capture_output=False, stderr=log)
+    return (folder / "log").read_text()
+
+
+@pytest.mark.parametrize("command", [("serve", "--config"), ("config", "check")])
+def test_the_mistake_that_stops_a_start_or_a_reload_is_an_error_in_the_journal(tmp_path, command):
+    (tmp_path / "bad.toml").write_text("[devices.desk]\nchip = 'z80'\n")
+    lines = in_the_journal(tmp_path, *command, tmp_path / "bad.toml").splitlines()
+    assert [line[:11] for line in lines if "z80" in line] == ["<3>flyback:"]
+
+
+def test_a_program_that_exec_cannot_find_is_an_error_in_the_journal(tmp_path):
+    log = in_the_journal(tmp_path, "exec", "--chip", "wt6018", "--", "no-such-program")
+    assert "<3>flyback: no-such-program: command not found" in log
 
 
 def test_a_flood_is_cut_off_for_a_minute_and_drowns_out_nothing_else():
