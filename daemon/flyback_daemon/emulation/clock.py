@@ -26,6 +26,8 @@ _FULL_SPEED_ENDS = MAX_FULL_SPEED_YEARS * 365 * 86_400 * 10**9
 _TARGET_WAIT_SECONDS = 0.25
 # A board makes up for a stall of this many nanoseconds. More, as of a stopped process, is skipped.
 MAX_BACKLOG = 10**9
+# A tick that is less late than this counts as on time.
+ON_TIME_SECONDS = 0.02
 
 
 def out_of_time_error() -> DeviceError:
@@ -88,6 +90,12 @@ class BoardClock:
         now = self._board.nanoseconds
         self.lag_seconds = max(0.0, self._wall_sync.lag(now) / 1e9 - interval)
         return self._wall_sync.due(now)
+
+    @property
+    def offset_if_on_time(self) -> int | None:
+        """The virtual time minus `time.monotonic_ns()`, or None if the last tick was late."""
+        assert self._wall_sync
+        return self._wall_sync.offset if self.lag_seconds < ON_TIME_SECONDS else None
 
     @property
     def is_cheap(self) -> bool:
@@ -160,15 +168,15 @@ class WallClockSync:
 
     def __init__(self, virtual: int, wall: Callable[[], int] = time.monotonic_ns) -> None:
         self._wall = wall
-        self._offset = virtual - wall()
+        self.offset = virtual - wall()
 
     def restart(self, virtual: int) -> None:
         """Count a board at that time as neither behind nor ahead."""
-        self._offset = virtual - self._wall()
+        self.offset = virtual - self._wall()
 
     def lag(self, virtual: int) -> int:
         """How far a board at that time is behind the wall clock."""
-        return max(0, self._wall() + self._offset - virtual)
+        return max(0, self._wall() + self.offset - virtual)
 
     def due(self, virtual: int) -> int:
         """The time that a board at `virtual` should catch up to."""
@@ -178,8 +186,8 @@ class WallClockSync:
 
     def skip(self, wall: int) -> None:
         """Leave that much wall time out of the count."""
-        self._offset -= wall
+        self.offset -= wall
 
     def keep_lead(self, virtual: int) -> None:
         """Keep a board that ran ahead that far ahead, so a host's next pause counts in full."""
-        self._offset = max(self._offset, virtual - self._wall())
+        self.offset = max(self.offset, virtual - self._wall())

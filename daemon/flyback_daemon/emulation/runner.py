@@ -59,6 +59,8 @@ class BoardRunner:
         """The virtual time after the last job. Any thread may read it."""
         self.idle_until = 0
         """Before this virtual time, the device has nothing to report unless its board has news."""
+        self.idle_offset: int | None = None
+        """A copy of the clock's `offset_if_on_time`, which holds as long as `idle_until` does."""
         self.is_idle_until_watched = False
         """Whether `idle_until` holds only while nobody watches, since its status may be stale."""
         self.on_storable_change: Callable[[], None] = lambda: None
@@ -122,6 +124,7 @@ class BoardRunner:
         if not self.clock.is_cheap or self.board.faults.flapping_hotplug:
             self.idle_until = 0
             return False
+        self.idle_offset = self.clock.offset_if_on_time
         until = self.status_cache.fresh_until
         self.is_idle_until_watched = until < END_OF_TIME and not self.reporter.is_watched
         self.idle_until = END_OF_TIME if self.is_idle_until_watched else until
@@ -141,6 +144,7 @@ class BoardRunner:
         self._was_paused = is_paused
         if was_paused or is_paused:
             self.clock.restart()
+            self.idle_until = 0
         if is_paused and not was_paused:
             self.reporter.emit(EventKind.PAUSED, self.debugger.paused or "")
         elif was_paused and not is_paused:

@@ -58,9 +58,9 @@ def test_a_dry_run_leaves_a_realtime_device_no_further_ahead():
     runner = BoardRunner("desk", booted("nt68f62"), Clock.REALTIME)
     elsewhere = booted("nt68f62")
     elsewhere.pause(3600)
-    snapshot, offset = save_snapshot(elsewhere), runner.clock._wall_sync._offset
+    snapshot, offset = save_snapshot(elsewhere), runner.clock._wall_sync.offset
     assert runner.dry_run(lambda each: each.restore_snapshot(snapshot)).seconds > 3600
-    assert runner.clock._wall_sync._offset == offset
+    assert runner.clock._wall_sync.offset == offset
     assert runner.serve(BoardRunner.info).seconds < 3600
 
 
