@@ -125,7 +125,7 @@ class BoardRunner:
             self.idle_until = 0
             return False
         self.idle_offset = self.clock.offset_if_on_time
-        until = self.status_cache.fresh_until
+        until = min(self.status_cache.fresh_until, END_OF_TIME)
         self.is_idle_until_watched = until < END_OF_TIME and not self.reporter.is_watched
         self.idle_until = END_OF_TIME if self.is_idle_until_watched else until
         return self.board.nanoseconds < self.idle_until
